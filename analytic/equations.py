@@ -1,0 +1,142 @@
+"""The beam's equations on a uniform interval, for all four theories, with bed and axial force.
+
+The state y = (w, θ, V, N) holds V, the whole transverse force, and N = −M. With P = pasternak −
+compression, d = 1 / (1 + P/kGA), g = d/kGA, κ = winkler − mω² and e = dP − Jω²:
+
+    w′ = dθ + gV      θ′ = N/EI      V′ = κw − q      N′ = eθ − dV
+
+so y′ = Ay. Intervals are cut into pieces on which exp(Ah) is its power series to round-off. No
+characteristic root is ever formed, so roots that coincide or change kind are no special case.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from math import factorial
+from typing import Self
+
+import numpy as np
+
+from ..model.arrays import Floats, Ints
+from ..model.errors import InputError
+from ..model.layout import Layout
+
+TERMS = 30
+# Below π, a piece with both ends clamped has no eigenvalue under the trial one.
+_PIECE_PHASE = 2.5
+_MOST_PIECES = 500_000
+
+
+class Equations:
+    """The coefficients, [trial, interval], at trial values of ω² and of the factor on the compression."""
+
+    def __init__(self, layout: Layout, omega2: Floats, factor: Floats) -> None:
+        self.layout, self.omega2, self.factor = layout, omega2, factor
+        self.axial = layout.pasternak - factor[:, None] * layout.compression
+        self.d = 1 / (1 + self.axial * layout.shear_flexibility)
+        self.g = self.d * layout.shear_flexibility
+        self.kappa = layout.winkler - omega2[:, None] * layout.mass
+        self.e = self.d * self.axial - omega2[:, None] * layout.rotary_inertia
+
+    @classmethod
+    def vibrating(cls, layout: Layout, omega2: Floats) -> Self:
+        return cls(layout, omega2, np.ones_like(omega2))
+
+    @classmethod
+    def compressed(cls, layout: Layout, factor: Floats) -> Self:
+        return cls(layout, np.zeros_like(factor), factor)
+
+    @cached_property
+    def wavenumber(self) -> Floats:
+        """A bound on how fast a solution turns or grows."""
+        second = np.abs(self.e) / self.layout.EI + np.abs(self.g * self.kappa)
+        fourth = np.abs(self.kappa) * self.d**2 / self.layout.EI
+        bound: Floats = np.sqrt(second / 2 + np.sqrt(second**2 / 4 + fourth))
+        return bound
+
+    @property
+    def pieces_needed(self) -> Floats:
+        needed: Floats = np.floor(self.wavenumber * self.layout.lengths / _PIECE_PHASE) + 1
+        return needed
+
+    @cached_property
+    def matrix(self) -> Floats:
+        A = np.zeros((*self.d.shape, 4, 4))
+        A[..., 0, 1], A[..., 0, 2] = self.d, self.g
+        A[..., 1, 3] = 1 / self.layout.EI
+        A[..., 2, 0] = self.kappa
+        A[..., 3, 1], A[..., 3, 2] = self.e, -self.d
+        return A
+
+    @property
+    def translational(self) -> Floats:
+        """The dynamic stiffness of what is attached at each joint, [trial, joint]."""
+        return self.layout.translational - self.omega2[:, None] * self.layout.point_mass
+
+    @property
+    def rotational(self) -> Floats:
+        return self.layout.rotational - self.omega2[:, None] * self.layout.point_inertia
+
+    def readout(self, quantity: str) -> Floats:
+        """The row that takes a quantity from the state, [trial, interval, 4]."""
+        zero, one = np.zeros_like(self.d), np.ones_like(self.d)
+        rows = {
+            "deflection": (one, zero, zero, zero),
+            "rotation": (zero, one, zero, zero),
+            "moment": (zero, zero, zero, -one),
+            "shear": (zero, -self.d * self.axial, self.d, zero),
+            "slope": (zero, self.d, self.g, zero),
+        }
+        return np.stack(rows[quantity], axis=-1)
+
+    def transfer(self, h: Floats) -> Floats:
+        """exp(Ah). By Cayley and Hamilton X⁴ = sX² − t for X = Ah, so four scalar series suffice."""
+        s = (self.g * self.kappa + self.e / self.layout.EI) * h**2
+        t = self.kappa * (self.g * self.e + self.d**2) / self.layout.EI * h**4
+        low, high = np.zeros((2, 2, *s.shape))
+        for inverse_factorials in _EVEN_AND_ODD:
+            low, high = inverse_factorials - t * high, low + s * high
+        X = self.matrix * h[:, None, None]
+        even, odd = low[..., None, None] * np.eye(4) + high[..., None, None] * (X @ X)
+        exponential: Floats = even + X @ odd
+        return exponential
+
+    def series(self, quantity: str, h: Floats) -> Floats:
+        """Rows F with quantity(σh) = Σ σᵏ Fₖ·y(0), [trial, interval, k, 4]."""
+        X = self.matrix * h[:, None, None]
+        rows = [self.readout(quantity)[..., None, :]]
+        for k in range(1, TERMS):
+            rows.append(rows[-1] @ X / k)
+        return np.concatenate(rows, axis=-2)
+
+
+_EVEN_AND_ODD = np.array([[1 / factorial(k), 1 / factorial(k + 1)] for k in range(TERMS - 2, -1, -2)])[
+    ..., None, None
+]
+
+
+@dataclass(frozen=True, eq=False)
+class Pieces:
+    """Each interval cut into equal pieces. `first` is the piece that starts at each joint."""
+
+    h: Floats
+    first: Ints
+    interval: Ints
+    edges: Floats
+
+    @classmethod
+    def for_equations(cls, equations: Equations) -> Self:
+        layout, needed = equations.layout, equations.pieces_needed.max(axis=0)
+        if not needed.sum() <= _MOST_PIECES:
+            raise InputError(
+                f"the beam is past the limit of {_MOST_PIECES:,} waves or decay lengths; "
+                "check the units of its stiffness, bed and tension",
+                "segment",
+            )
+        counts = needed.astype(int)
+        h, first = layout.lengths / counts, np.concatenate([[0], np.cumsum(counts)])
+        interval = np.repeat(np.arange(len(h)), counts)
+        starts = layout.x[interval] + (np.arange(first[-1]) - first[interval]) * h[interval]
+        return cls(h, first, interval, np.append(starts, layout.length))
+
+    def __len__(self) -> int:
+        return len(self.interval)

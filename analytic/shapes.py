@@ -1,0 +1,142 @@
+"""Exact mode shapes and buckling shapes at known eigenvalues."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from scipy.linalg import solve_triangular
+
+from ..model.arrays import Floats
+from ..model.kinematics import FreeMotion
+from ..model.layout import locate
+from .equations import TERMS, Equations, Pieces
+from .junctions import Junctions
+
+# Eigenvalues closer than EQUAL share one null space; closer than CLOSE, round-off mixes their shapes.
+EQUAL, CLOSE = 1e-12, 1e-7
+_PIECES_AT_ONCE = 40_000
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(10)
+
+
+@dataclass(frozen=True, eq=False)
+class Batch:
+    """Shapes that share one cutting into pieces; `states` is [shape, piece, 4]."""
+
+    equations: Equations
+    pieces: Pieces
+    states: Floats
+
+    def values(self, quantity: str, x: Floats, side: str = "right") -> Floats:
+        series = self.equations.series(quantity, self.pieces.h)
+        piece, along = locate(self.pieces.edges, x, side)
+        interval = self.pieces.interval[piece]
+        order = np.argsort(interval, kind="stable")
+        values = np.empty((len(self.states), len(x)))
+        for points in np.split(order, np.flatnonzero(np.diff(interval[order])) + 1) if len(x) else ():
+            rows = np.vander(along[points], TERMS, increasing=True) @ series[:, interval[points[0]]]
+            values[:, points] = np.einsum("sxi,sxi->sx", rows, self.states[:, piece[points]])
+        return values
+
+    def samples(self, quantity: str, density: Floats) -> Floats:
+        """Values, [shape, point], weighted so that their squares sum to ∫ density × quantity² dx."""
+        h = self.pieces.h
+        rows = np.vander((_NODES + 1) / 2, TERMS, increasing=True) @ self.equations.series(quantity, h)
+        rows *= np.sqrt(np.outer(density * h / 2, _WEIGHTS))[..., None]
+        weighted: Floats = rows[:, self.pieces.interval] @ self.states[..., None]
+        return weighted.reshape(len(self.states), -1)
+
+    def kinetic_samples(self) -> Floats:
+        layout = self.equations.layout
+        parts = []
+        for quantity, spread, points in (
+            ("deflection", layout.mass, layout.point_mass),
+            ("rotation", layout.rotary_inertia, layout.point_inertia),
+        ):
+            if spread.any():
+                parts.append(self.samples(quantity, spread))
+            if points.any():
+                parts.append(self.values(quantity, layout.x[points > 0]) * np.sqrt(points[points > 0]))
+        return np.concatenate(parts, axis=1)
+
+    def peak_deflections(self) -> Floats:
+        """Each shape's largest deflection on a fine grid, with the sign of the first that comes near it."""
+        edges = self.pieces.edges
+        grid = np.interp(np.arange(0, len(edges) - 0.99, 1 / 16), np.arange(len(edges)), edges)
+        w = self.values("deflection", grid)
+        peak = np.abs(w).max(axis=1)
+        leading = np.argmax(np.abs(w) >= 0.9 * peak[:, None], axis=1)
+        return np.copysign(peak, w[np.arange(len(w)), leading])
+
+
+@dataclass(frozen=True, eq=False)
+class Shapes:
+    batches: Sequence[Batch]
+
+    @property
+    def edges(self) -> Floats:
+        return self.batches[0].equations.layout.x
+
+    def values(self, quantity: str, x: Floats, side: str) -> Floats:
+        return np.concatenate([batch.values(quantity, x, side) for batch in self.batches])
+
+
+def runs(eigenvalues: Floats, gap: float) -> list[slice]:
+    """The stretches in which each eigenvalue is within a relative `gap` of the one before."""
+    breaks = np.flatnonzero(np.diff(eigenvalues) > gap * eigenvalues[1:]) + 1
+    return [slice(start, stop) for start, stop in pairwise([0, *breaks, len(eigenvalues)])]
+
+
+def batches(
+    equations: Callable[[Floats], Equations],
+    eigenvalues: Floats,
+    norm: Callable[[Batch], Floats],
+    rigid: Sequence[FreeMotion] = (),
+) -> Iterator[Batch]:
+    """The shapes, orthonormal in the samples that `norm` takes. The zero eigenvalues are `rigid`."""
+    cost = equations(eigenvalues[[0, -1]]).pieces_needed.max(axis=0).sum()
+    start = 0
+    for run in runs(eigenvalues, CLOSE):
+        if run.stop == len(eigenvalues) or (run.stop - start) * cost > _PIECES_AT_ONCE:
+            yield _batch(equations, eigenvalues[start : run.stop], norm, rigid)
+            start = run.stop
+
+
+def _batch(
+    equations: Callable[[Floats], Equations],
+    eigenvalues: Floats,
+    norm: Callable[[Batch], Floats],
+    rigid: Sequence[FreeMotion],
+) -> Batch:
+    ties = runs(eigenvalues, EQUAL)
+    trial = eigenvalues.copy()
+    for tie in ties:
+        if tie.stop - tie.start > 1:  # just off the root, no one solution drowns the others
+            trial[tie] = eigenvalues[tie].mean() * (1 + 3e-14)
+    system = equations(trial)
+    layout, pieces = system.layout, Pieces.for_equations(system)
+    junctions = Junctions(equations(trial[[tie.start for tie in ties]]), pieces)
+    states = np.zeros((len(trial), len(pieces), 4))
+    for number, tie in enumerate(ties):
+        if trial[tie.start] > 0:
+            states[tie] = junctions.null_space(number, tie.stop - tie.start)
+            continue
+        for state, motion in zip(states[tie], rigid, strict=False):
+            state[:, 0] = np.interp(pieces.edges[:-1], layout.x, motion.at_joints(layout))
+            state[:, 1] = motion.slopes(layout)[pieces.interval]
+
+    batch = Batch(system, pieces, states)
+    samples = norm(batch)
+    for run in runs(eigenvalues, CLOSE):
+        if run.stop - run.start == 1:
+            states[run] /= np.linalg.norm(samples[run])
+            continue
+        triangle = np.linalg.qr(samples[run].T, mode="r")
+        flat = states[run].reshape(len(triangle), -1)
+        states[run] = solve_triangular(triangle, flat, trans="T").reshape(states[run].shape)
+    # A shape leaves the left end downwards.
+    leading = states[:, 0] / junctions.scale * np.array([1, 1, -1, 1])
+    leading = leading[:, [0, 1, 3, 2]]
+    first = np.argmax(np.abs(leading) > 1e-8 * np.abs(leading).max(axis=1, keepdims=True), axis=1)
+    states *= np.copysign(1, leading[np.arange(len(states)), first])[:, None, None]
+    return batch

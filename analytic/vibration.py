@@ -1,0 +1,55 @@
+"""Exact natural frequencies and mode shapes."""
+
+from functools import partial
+
+import numpy as np
+
+from ..model import Beam, InputError, ModalResult, limits
+from ..model.fields import read_count
+from ..model.kinematics import rigid_modes
+from ..model.layout import Layout
+from .equations import Equations
+from .roots import Spectrum
+from .shapes import Batch, Shapes, batches
+from .stability import require_stable
+
+
+class Vibration:
+    """A beam's free vibration, whose modes are found as they are asked for."""
+
+    def __init__(self, beam: Beam) -> None:
+        beam.require_mass()
+        self.layout = layout = Layout.of(beam)
+        require_stable(layout)
+        self._rigid = rigid_modes(layout)
+        mass = layout.mass @ layout.lengths + layout.point_mass.sum()
+        inertia = layout.rotary_inertia @ layout.lengths + layout.point_inertia.sum()
+        typical = layout.EI.min() / (layout.length * (mass * layout.length**2 + inertia))
+        equations = partial(Equations.vibrating, layout)
+        self.spectrum = Spectrum(equations, typical * 4.0 ** np.arange(150), len(self._rigid))
+
+    @property
+    def available(self) -> float:
+        """How many modes there are: a finite number where all the mass is at points."""
+        layout = self.layout
+        if layout.mass.any() or layout.rotary_inertia.any():
+            return np.inf
+        moving = np.count_nonzero(layout.point_mass[~layout.fixes_deflection])
+        return int(moving + np.count_nonzero(layout.point_inertia[~layout.fixes_rotation]))
+
+    def shapes(self, start: int, stop: int) -> list[Batch]:
+        eigenvalues = self.spectrum.lowest(stop)[start:]
+        return list(batches(self.spectrum.equations, eigenvalues, Batch.kinetic_samples, self._rigid))
+
+
+def modal(beam: Beam, modes: int = 3) -> ModalResult:
+    """The lowest modes, mass-normalised. Rigid-body modes count, with omega = 0."""
+    modes = read_count(modes, limits.MODES, "modal.modes")
+    vibration = Vibration(beam)
+    if modes > vibration.available:
+        raise InputError(
+            f"this massless beam with point masses has {vibration.available} modes, not {modes}; ask for fewer",
+            "modal.modes",
+        )
+    limits.require_memory(4.0 * modes * (modes + len(vibration.layout.x)), f"{modes} modes", "modal.modes")
+    return ModalResult(Shapes(vibration.shapes(0, modes)), np.sqrt(vibration.spectrum.lowest(modes)))

@@ -1,0 +1,37 @@
+"""Immutable descriptions of beams and cases, case files, result types and errors."""
+
+from .analyses import Axle, Buckling, Fem, Modal, Moving, Static
+from .attachments import Distributed, Force, Hinge, Mass, Moment, Support
+from .beam import Beam
+from .case import Case
+from .errors import InputError, InputWarning
+from .published import Published
+from .results import BucklingResult, ModalResult, MovingResult, StaticResult
+from .sections import Section
+from .segment import Segment
+
+__all__ = [
+    "Axle",
+    "Beam",
+    "Buckling",
+    "BucklingResult",
+    "Case",
+    "Distributed",
+    "Fem",
+    "Force",
+    "Hinge",
+    "InputError",
+    "InputWarning",
+    "Mass",
+    "Modal",
+    "ModalResult",
+    "Moment",
+    "Moving",
+    "MovingResult",
+    "Published",
+    "Section",
+    "Segment",
+    "Static",
+    "StaticResult",
+    "Support",
+]

@@ -1,0 +1,155 @@
+"""A whole beam: segments end to end, what sits on them, and the theory that describes them."""
+
+from bisect import bisect_left
+from fractions import Fraction
+from itertools import accumulate, pairwise
+from math import fsum
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from . import limits
+from .attachments import Distributed, Hinge, Load, Mass, Moment, Support
+from .errors import InputError
+from .fields import Record, choice, several
+from .segment import Segment
+
+THEORIES = ("euler-bernoulli", "rayleigh", "shear", "timoshenko")
+# Positions closer than this fraction of the length are one point: 0.1 + 0.2 is 0.3.
+COINCIDENCE = 1e-11
+
+
+class Beam(Record):
+    """A straight beam, linear and plane. An end without a support is free."""
+
+    segments: Annotated[tuple[Segment, ...], several(limits.PARTS)] = Field(alias="segment")
+    supports: Annotated[tuple[Support, ...], several(limits.PARTS)] = Field((), alias="support")
+    hinges: Annotated[tuple[Hinge, ...], several(limits.PARTS)] = Field((), alias="hinge")
+    masses: Annotated[tuple[Mass, ...], several(limits.PARTS)] = Field((), alias="mass")
+    loads: Annotated[tuple[Load, ...], several(limits.PARTS)] = Field((), alias="load")
+    theory: Annotated[str, choice(THEORIES)] = "euler-bernoulli"
+
+    @property
+    def length(self) -> float:
+        return fsum(segment.length for segment in self.segments)
+
+    @property
+    def steps(self) -> list[float]:
+        """Where the segments start and end, summed without drift."""
+        return [0.0, *map(float, accumulate(Fraction(segment.length) for segment in self.segments))]
+
+    @property
+    def has_shear(self) -> bool:
+        return self.theory in ("shear", "timoshenko")
+
+    @property
+    def has_rotary_inertia(self) -> bool:
+        return self.theory in ("rayleigh", "timoshenko")
+
+    @property
+    def has_mass(self) -> bool:
+        return any(mass.value or mass.rotary_inertia for mass in self.masses) or any(
+            segment.products.mass_per_length or segment.foundation_mass for segment in self.segments
+        )
+
+    @property
+    def is_loaded(self) -> bool:
+        return bool(self.loads) or any(support.settlement for support in self.supports)
+
+    def require_mass(self) -> None:
+        """Refuse a beam whose inertia the theory needs and the segments do not give."""
+        for number, segment in enumerate(self.segments, start=1):
+            _, mass, _, rotary = segment.products
+            if mass is None:
+                raise InputError(
+                    "is missing, and vibration needs it; give it (0 for a massless beam), or density and A",
+                    f"segment.{number}.mass_per_length",
+                )
+            if self.has_rotary_inertia and rotary is None and mass:
+                raise InputError(
+                    f"is missing, and {self.theory} theory needs it; give it, or density and I",
+                    f"segment.{number}.rotary_inertia",
+                )
+        if not self.has_mass:
+            raise InputError("the beam has no mass, so it cannot vibrate; give it some", "segment")
+
+    @model_validator(mode="after")
+    def _check_segments(self) -> Self:
+        if not self.segments:
+            raise InputError("the beam has no segments; add one", "segment")
+        shortest = 10 * COINCIDENCE * self.length
+        for number, segment in enumerate(self.segments, start=1):
+            if segment.length < shortest:
+                raise InputError("is lost in the beam's length; remove it", f"segment.{number}.length")
+            if self.has_shear and segment.products.kGA is None:
+                raise InputError(
+                    f"is missing, and {self.theory} theory needs it; give it, or G (or E and poisson) "
+                    "with a section or with A and shear_coefficient",
+                    f"segment.{number}.kGA",
+                )
+        return self
+
+    @model_validator(mode="after")
+    def _check_positions(self) -> Self:
+        length = self.length
+        gap = COINCIDENCE * length
+        for name, parts in (("support", self.supports), ("hinge", self.hinges), ("mass", self.masses)):
+            for number, part in enumerate(parts, start=1):
+                require_on_beam(part.at, length, f"{name}.{number}.at")
+        for name, parts in (("support", self.supports), ("hinge", self.hinges)):
+            ordered = sorted((part.at, number) for number, part in enumerate(parts, start=1))
+            for (first, one), (second, other) in pairwise(ordered):
+                if second - first <= gap:
+                    problem = f"is in the same place as {name} {one}, x = {first:g} m; merge the two"
+                    raise InputError(problem, f"{name}.{other}.at")
+        for number, load in enumerate(self.loads, start=1):
+            if not isinstance(load, Distributed):
+                require_on_beam(load.at, length, f"load.{number}.at")
+                continue
+            end = length if load.end is None else load.end
+            require_on_beam(load.start, length, f"load.{number}.from")
+            require_on_beam(end, length, f"load.{number}.to")
+            if end - load.start <= gap:
+                raise InputError(f"must lie to the right of from = {load.start:g} m", f"load.{number}.to")
+        return self
+
+    @model_validator(mode="after")
+    def _check_hinges(self) -> Self:
+        length = self.length
+        gap = COINCIDENCE * length
+        for number, hinge in enumerate(self.hinges, start=1):
+            if not gap < hinge.at < length - gap:
+                problem = "a hinge at an end joins nothing; use a pinned support, with rotational if need be"
+                raise InputError(problem, f"hinge.{number}.at")
+        hinges = sorted(hinge.at for hinge in self.hinges)
+        turning = [
+            *(
+                (f"support.{n}", "a rotational support", support.at)
+                for n, support in enumerate(self.supports, start=1)
+                if support.fixes_rotation or support.rotational
+            ),
+            *(
+                (f"mass.{n}", "a rotary inertia", mass.at)
+                for n, mass in enumerate(self.masses, start=1)
+                if mass.rotary_inertia
+            ),
+            *(
+                (f"load.{n}", "a couple", load.at)
+                for n, load in enumerate(self.loads, start=1)
+                if isinstance(load, Moment)
+            ),
+        ]
+        for key, what, at in turning:
+            nearest = bisect_left(hinges, at - gap)
+            if nearest < len(hinges) and hinges[nearest] <= at + gap:
+                raise InputError(
+                    f"{what} exactly on the hinge at x = {at:g} m could act on either side of it; "
+                    "move it a little to the side that you mean",
+                    f"{key}.at",
+                )
+        return self
+
+
+def require_on_beam(x: float, length: float, key: str) -> None:
+    if not -COINCIDENCE * length <= x <= length * (1 + COINCIDENCE):
+        raise InputError(f"x = {x:.12g} m is off the beam; give a position from 0 to {length:.12g} m", key)

@@ -1,0 +1,86 @@
+"""A printed or measured value to be checked against the exact solution."""
+
+from decimal import Decimal
+from typing import Annotated, Self
+
+from pydantic import BeforeValidator, model_validator
+
+from . import limits, units
+from .errors import InputError, located
+from .fields import Position, Record, Tolerance, choice, count, measure, read_measure
+
+# quantity: its analysis, its dimension and the key that says where it is
+QUANTITIES: dict[str, tuple[str, units.Dimension, str]] = {
+    "deflection": ("static", units.LENGTH, "x"),
+    "rotation": ("static", units.ANGLE, "x"),
+    "moment": ("static", units.MOMENT, "x"),
+    "shear": ("static", units.FORCE, "x"),
+    "reaction": ("static", units.FORCE, "x"),
+    "max_deflection": ("static", units.LENGTH, ""),
+    "max_moment": ("static", units.MOMENT, ""),
+    "max_deflection_at": ("static", units.LENGTH, ""),
+    "omega": ("modal", units.CIRCULAR_FREQUENCY, "mode"),
+    "root": ("modal", units.PURE, "mode"),
+    "shear_root": ("modal", units.PURE, "mode"),
+    "sine_coefficient": ("modal", units.PURE, "mode"),
+    "cosine_coefficient": ("modal", units.PURE, "mode"),
+    "load_factor": ("buckling", units.PURE, "mode"),
+    "peak_deflection": ("moving", units.LENGTH, "x"),
+    "amplification": ("moving", units.PURE, "x"),
+    "midspan_factor": ("moving", units.PURE, "x"),
+}
+
+
+def _as_printed(value: object) -> str:
+    if isinstance(value, str):
+        return value
+    read_measure(value, units.PURE)
+    return str(value)
+
+
+class Published(Record):
+    """`value` is kept as printed, since its last digit sets the tolerance unless one is given.
+
+    `within` is an absolute tolerance in the value's own unit. `formula` names the approximate formula
+    that the value was computed from, which is then its reference. `erratum` says why it is wrong.
+    """
+
+    quantity: Annotated[str, choice(QUANTITIES)]
+    value: Annotated[str, BeforeValidator(_as_printed)]
+    mode: Annotated[int, count(limits.MODES)] | None = None
+    x: Position | None = None
+    side: Annotated[str, choice(("left", "right"))] | None = None
+    speed: Annotated[float, measure(units.SPEED, "positive")] | None = None
+    tolerance: Tolerance | None = None
+    within: Annotated[float, measure(units.PURE, "positive")] | None = None
+    formula: Annotated[str, choice(("maximov-series",))] | None = None
+    erratum: str = ""
+    note: str = ""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        _, dimension, place = QUANTITIES[self.quantity]
+        with located(key="value"):
+            units.to_si(self.value, dimension)
+        for key in ("x", "mode"):
+            if (getattr(self, key) is None) == (key == place):
+                cure = "is missing; add it" if key == place else "does not apply; remove it"
+                raise InputError(f"for {self.quantity} this key {cure}", key)
+        if self.tolerance is not None and self.within is not None:
+            raise InputError("contradicts within; keep one of the two", "tolerance")
+        return self
+
+    @property
+    def analysis(self) -> str:
+        return QUANTITIES[self.quantity][0]
+
+    @property
+    def si_value(self) -> float:
+        return units.to_si(self.value, QUANTITIES[self.quantity][1])
+
+    @property
+    def si_allowance(self) -> float:
+        """`within`, or else half a unit of the last printed digit."""
+        digits, unit = units.split_value(self.value)
+        allowance = self.within or 0.5 * 10.0 ** int(Decimal(digits).as_tuple().exponent)
+        return allowance * (units.unit_factor(unit, QUANTITIES[self.quantity][1]) if unit else 1.0)

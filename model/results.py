@@ -1,0 +1,156 @@
+"""What a solver returns. The exact and the finite-element solvers fill the same types."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from math import tau
+from typing import NamedTuple, Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .analyses import Moving
+from .arrays import Floats
+from .beam import require_on_beam
+from .errors import InputError
+
+FIELDS = ("deflection", "rotation", "moment", "shear")
+
+
+class Extreme(NamedTuple):
+    value: float
+    x: float
+
+
+class Piecewise(Protocol):
+    """Functions of x that are smooth between `edges`."""
+
+    @property
+    def edges(self) -> Floats: ...
+
+    def values(self, quantity: str, x: Floats, side: str) -> Floats:
+        """The quantity at each x, which is the last axis."""
+
+
+class StaticFields(Piecewise, Protocol):
+    def extremes(self, quantity: str) -> tuple[Extreme, Extreme]:
+        """The least and the greatest value."""
+
+
+@dataclass(frozen=True, eq=False)
+class _AlongBeam:
+    fields: Piecewise = field(repr=False)
+
+    def at(self, quantity: str, x: ArrayLike, side: str = "right") -> Floats:
+        """A field on this side of x; at an end of the beam, just inside it."""
+        if side not in ("left", "right"):
+            raise InputError(f"must be left or right, not {side!r}", "side")
+        points = np.asarray(x, float)
+        length = float(self.fields.edges[-1])
+        for end in (points.min(initial=0.0), points.max(initial=0.0)):
+            require_on_beam(float(end), length, "x")
+        values = self.fields.values(quantity, points.ravel(), side)
+        return values.reshape(values.shape[:-1] + points.shape)[()]
+
+    def deflection(self, x: ArrayLike, side: str = "right") -> Floats:
+        return self.at("deflection", x, side)
+
+    def rotation(self, x: ArrayLike, side: str = "right") -> Floats:
+        return self.at("rotation", x, side)
+
+
+@dataclass(frozen=True, eq=False)
+class StaticResult(_AlongBeam):
+    """Fields at any x, and the reactions (up) of the supports at `supports`, from left to right."""
+
+    fields: StaticFields = field(repr=False)
+    supports: Floats
+    reactions: Floats
+    elements: int | None = None
+
+    def moment(self, x: ArrayLike, side: str = "right") -> Floats:
+        return self.at("moment", x, side)
+
+    def shear(self, x: ArrayLike, side: str = "right") -> Floats:
+        return self.at("shear", x, side)
+
+    def largest(self, quantity: str) -> Extreme:
+        """The value of greatest magnitude, with its sign and its position."""
+        least, greatest = self.fields.extremes(quantity)
+        return least if -least.value > greatest.value * (1 + 1e-9) else greatest
+
+    @property
+    def max_deflection(self) -> Extreme:
+        return self.largest("deflection")
+
+    @property
+    def max_moment(self) -> Extreme:
+        return self.largest("moment")
+
+
+@dataclass(frozen=True, eq=False)
+class ModalResult(_AlongBeam):
+    """Ascending circular frequencies; `deflection(x)` and `rotation(x)` are mass-normalised, [mode, x]."""
+
+    omega: Floats
+    elements: int | None = None
+
+    @property
+    def frequency(self) -> Floats:
+        """In Hz."""
+        return self.omega / tau
+
+
+@dataclass(frozen=True, eq=False)
+class BucklingResult(_AlongBeam):
+    """Ascending factors on the compression; `deflection(x)` is [mode, x], with a peak of about 1."""
+
+    load_factor: Floats
+    elements: int | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class MovingResult:
+    """`time` is [speed, instant], histories are [speed, station, instant], peaks [speed, station].
+
+    `static_deflection` is the largest magnitude at each station as the axles crawl across.
+    `acceleration` holds the modes up to `acceleration_cutoff` (Hz). `truncation_error`, on the exact
+    side, estimates what the modes left out would add, as a fraction of the peak deflection.
+    """
+
+    speeds: Floats
+    stations: Floats
+    time: Floats = field(repr=False)
+    deflection: Floats = field(repr=False)
+    velocity: Floats = field(repr=False)
+    acceleration: Floats = field(repr=False)
+    moment: Floats = field(repr=False)
+    peak_deflection: Floats
+    peak_acceleration: Floats
+    static_deflection: Floats
+    acceleration_cutoff: float
+    deflection_at: Callable[[int, Floats], Floats] | None = field(default=None, repr=False)
+    critical_speed: float | None = None
+    truncation_error: Floats | None = None
+    modes: int | None = None
+    elements: int | None = None
+    steps: int | None = None
+
+    @property
+    def amplification(self) -> Floats:
+        """Peak over static deflection; NaN at a station that does not move."""
+        moves = self.static_deflection > 0
+        return np.where(moves, self.peak_deflection / np.where(moves, self.static_deflection, 1), np.nan)
+
+
+def acceleration_cutoff(moving: Moving, lowest: Floats) -> float:
+    """The cut-off in Hz: the user's, or else the greatest of 30 Hz, 1.5 f₁ and f₃, as in EN 1990 A2.
+
+    `lowest` holds the first three frequencies in Hz. The margin keeps a mode equal to the third.
+    """
+    if not len(lowest):
+        raise InputError("all the mass sits on rigid supports, so nothing vibrates; add mass", "mass")
+    return moving.acceleration_cutoff or float(max(30, 1.5 * lowest[0], lowest[-1] * (1 + 1e-6)))
+
+
+Progress = Callable[[int, int], None]
+"""Called with the work done and the work in all."""
