@@ -1,0 +1,96 @@
+"""Element families, as shape functions in ξ from 0 to 1 and the flexibility of two deformations.
+
+An element's unknowns are (w₁, θ₁, w₂, θ₂), then any interior ones. Its strain energy is diagonal in
+the bend θ₂ − θ₁, the offset δ = w₂ − w₁ − h(θ₁ + θ₂)/2 and the interior unknowns.
+
+standard        the cubic that solves the unloaded beam; with shear its offset term is scaled by
+                1/(1 + 12EI/kGAh²), so it cannot lock. Without shear it is Hermite's.
+high-order      standard, completed by interior functions to a quintic w and a quartic θ.
+linear-reduced  linear w and θ, with shear sampled at the middle.
+linear-full     the same with shear integrated exactly, which stiffens the bend by kGAh/12: locking.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..model import InputError
+from ..model.arrays import Floats
+from ..model.layout import Layout
+
+# Polynomials, lowest power first.
+_FALL, _RISE = np.array([1.0, -1, 0, 0, 0, 0]), np.array([0.0, 1, 0, 0, 0, 0])
+_ARCH = np.array([0.0, 1, -1, 0, 0, 0])
+_SWAY = np.array([0.0, -1, 3, -2, 0, 0])
+# Interior deflections with no shear strain, and ∫ (d²w/dξ²)² of each.
+_BENDING_BUBBLES = ((np.array([0.0, 0, 1, -2, 1, 0]), 4 / 5), (np.array([0.0, 0, 1, -4, 5, -2]), 4 / 7))
+# Interior deflections with no rotation (integrals of Legendre polynomials), and ∫ (dw/dξ)² of each.
+_SHEAR_BUBBLES = (
+    (np.array([0.0, -1, 1, 0, 0, 0]), 1 / 3),
+    (np.array([0.0, 1, -3, 2, 0, 0]), 1 / 5),
+    (np.array([0.0, -1, 6, -10, 5, 0]), 1 / 7),
+    (np.array([0.0, 1, -10, 30, -35, 14]), 1 / 9),
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Family:
+    """One element for each interval of the beam, the first axis of every array."""
+
+    kind: str
+    deflection: Floats  # [interval, unknown, power]
+    rotation: Floats
+    deformation: Floats  # [interval, bend and offset, unknown]
+    flexibility: Floats  # [interval, bend and offset]
+    interior_stiffness: Floats
+
+    @property
+    def unknowns(self) -> int:
+        return int(self.deflection.shape[1])
+
+
+def family(kind: str, layout: Layout, h: Floats) -> Family:
+    EI, shear = layout.EI, layout.shear_flexibility
+    linear = kind.startswith("linear")
+    if linear and not shear.all():
+        problem = f"{kind} elements need shear deformation; use the shear or timoshenko theory, or standard"
+        raise InputError(problem, "fem.element")
+    one, zero = np.ones_like(h), np.zeros_like(h)
+    bend, offset = np.stack([zero, -one, zero, one], 1), np.stack([-one, -h / 2, one, -h / 2], 1)
+    w = np.tile([_FALL, 0 * _FALL, _RISE, 0 * _RISE], (len(h), 1, 1))
+    theta = np.roll(w, 1, axis=1)
+    if linear:
+        locking = h / (12 * shear) if kind == "linear-full" else 0
+        flexibility = np.stack([1 / (EI / h + locking), h * shear], 1)
+    else:
+        flexibility = np.stack([h / EI, h**3 / (12 * EI) + h * shear], 1)
+        bending_part = (offset / (1 + 12 * EI * shear / h**2)[:, None])[..., None]
+        w += bending_part * _SWAY - (bend * h[:, None] / 2)[..., None] * _ARCH
+        theta += bending_part * 6 * _ARCH / h[:, None, None]
+
+    interior: list[tuple[Floats, Floats, Floats]] = []  # w, hθ, stiffness
+    if kind == "high-order":
+        interior += [(shape, derivative(shape), energy * EI / h**3) for shape, energy in _BENDING_BUBBLES]
+        if shear.all():
+            interior += [(shape, 0 * shape, energy / (h * shear)) for shape, energy in _SHEAR_BUBBLES]
+            interior.append((_SWAY, 6 * _ARCH, 12 * EI / h**3 + 1 / (h * shear)))
+        w = np.concatenate([w, np.tile([shape for shape, _, _ in interior], (len(h), 1, 1))], axis=1)
+        theta = np.concatenate([theta, np.array([t for _, t, _ in interior]) / h[:, None, None]], axis=1)
+    powers = 6 if interior else 4
+    deformation = np.zeros((len(h), 2, w.shape[1]))
+    deformation[:, 0, :4], deformation[:, 1, :4] = bend, offset
+    stiffness = np.array([k for _, _, k in interior]).reshape(len(interior), len(h)).T
+    return Family(kind, w[..., :powers], theta[..., :powers], deformation, flexibility, stiffness)
+
+
+def derivative(coefficients: Floats) -> Floats:
+    """d/dξ of polynomials along the last axis, which keeps its length."""
+    return np.roll(coefficients * np.arange(coefficients.shape[-1]), -1, axis=-1)
+
+
+def horner(coefficients: Floats, xi: Floats | float) -> Floats:
+    """Polynomials along the last axis, at a `xi` that broadcasts against the other axes."""
+    total = coefficients[..., -1] + 0 * xi
+    for power in range(coefficients.shape[-1] - 2, -1, -1):
+        total = total * xi + coefficients[..., power]
+    return total

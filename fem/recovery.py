@@ -1,0 +1,82 @@
+"""Static fields inside the elements, integrated from their end forces by equilibrium.
+
+Cells are the elements cut at the load points. A field is a polynomial on each cell, in the ξ of the
+cell's element.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..model.arrays import Floats, Ints
+from ..model.layout import locate
+from ..model.results import Extreme
+from .elements import derivative, horner
+from .mesh import Mesh
+
+
+class Cells:
+    def __init__(self, mesh: Mesh, edges: Floats) -> None:
+        self.edges = edges
+        self.first: Ints = np.searchsorted(edges, mesh.nodes[:-1])
+        self.element: Ints = np.repeat(np.arange(len(mesh)), np.diff(self.first, append=len(edges) - 1))
+        self.interval: Ints = mesh.interval[self.element]
+        self.h = mesh.h[self.interval]
+        self.start = (edges[:-1] - mesh.nodes[self.element]) / self.h
+        self.stop = np.append(self.start[1:], 0)
+        self.stop[self.first - 1] = 1
+
+    def integrate(self, rate: Floats, at_left_node: Floats, jumps: Floats | float = 0.0) -> Floats:
+        """∫ rate dx from each element's left node, with `jumps` at the cells' starts."""
+        powers = np.arange(1, rate.shape[1] + 1)
+        integral = np.pad(rate * self.h[:, None] / powers, ((0, 0), (1, 0)))
+        at_start = horner(integral, self.start)
+        gains = np.roll(horner(integral, self.stop) - at_start, 1) + jumps
+        gains[self.first] = 0
+        gained = gains.cumsum()
+        integral[:, 0] = at_left_node[self.element] + gained - gained[self.first][self.element] - at_start
+        return integral
+
+
+def add(*polynomials: Floats) -> Floats:
+    total = np.zeros((len(polynomials[0]), max(p.shape[1] for p in polynomials)))
+    for polynomial in polynomials:
+        total[:, : polynomial.shape[1]] += polynomial
+    return total
+
+
+@dataclass(frozen=True, eq=False)
+class Fields:
+    cells: Cells
+    polynomials: dict[str, Floats]
+
+    @property
+    def edges(self) -> Floats:
+        return self.cells.edges
+
+    def values(self, quantity: str, x: Floats, side: str) -> Floats:
+        cell, along = locate(self.edges, x, side)
+        start, stop = self.cells.start[cell], self.cells.stop[cell]
+        return horner(self.polynomials[quantity][cell], start + along * (stop - start))
+
+    def extremes(self, quantity: str) -> tuple[Extreme, Extreme]:
+        """Newton's method on the slope, from five starts in each cell that could hold an extreme."""
+        polynomials, cells = self.polynomials[quantity], self.cells
+        xi = cells.start + np.linspace(0, 1, 5)[:, None] * (cells.stop - cells.start)
+        sampled = horner(polynomials, xi)
+        margin = np.ptp(sampled, axis=0)
+        near = np.flatnonzero(
+            (sampled.max(axis=0) + margin >= sampled.max()) | (sampled.min(axis=0) - margin <= sampled.min())
+        )
+        start, stop, tried = cells.start[near], cells.stop[near], xi[:, near]
+        slope = derivative(polynomials[near])
+        curvature, points = derivative(slope), tried
+        for _ in range(12):
+            with np.errstate(all="ignore"):
+                step = np.nan_to_num(horner(slope, points) / horner(curvature, points))
+            points = np.clip(points - step, start, stop)
+        points = np.concatenate([points, tried])
+        values = horner(polynomials[near], points).T.ravel()
+        x = (self.edges[near] + (points - start) * cells.h[near]).T.ravel()
+        low, high = values.argmin(), values.argmax()
+        return Extreme(float(values[low]), float(x[low])), Extreme(float(values[high]), float(x[high]))

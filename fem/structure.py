@@ -1,0 +1,210 @@
+"""The finite-element model in mixed form, which keeps its digits on fine meshes.
+
+An assembled bending stiffness loses accuracy as the fourth power of the number of elements. Here
+each element's middle moment and shear force s stay unknowns beside the displacements u:
+
+    [ K₀  Bᵀ ] [u]   [f]      B: bend and offset of each element (and the kink of a semi-rigid joint)
+    [ B   −F ] [s] = [0]      F: their flexibilities;  K₀: springs, bed, axial force, interior unknowns
+
+Eliminating s gives the usual K = K₀ + BᵀF⁻¹B. Numbered along the beam, the system is banded.
+"""
+
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+from scipy.linalg import lapack
+
+from ..model import Fem, InputError, limits
+from ..model.arrays import Floats, Ints
+from ..model.layout import Layout, locate
+from .elements import derivative, family, horner
+from .forms import Form, gauss_rows, scatter
+from .mesh import Mesh
+
+Solve = Callable[[Floats], Floats]
+
+
+class Structure:
+    """A vector z holds every unknown. `dofs` and `forces` give each element's places in it."""
+
+    def __init__(self, layout: Layout, mesh: Mesh, settings: Fem) -> None:
+        self.layout, self.mesh, self.settings = layout, mesh, settings
+        self.family = family(settings.element, layout, mesh.h)
+        limits.require_memory(
+            8.0 * len(mesh) * self.family.unknowns**2, f"{len(mesh):,} such elements", "fem.elements"
+        )
+        # At each node: w, θ, a joint's moment, θ beyond a hinge; then the next element's own unknowns.
+        semi_rigid = layout.hinge_stiffness > 0
+        extra = np.zeros(len(mesh) + 1, int)
+        extra[mesh.joint_nodes] = layout.hinged.astype(int) + semi_rigid
+        own = self.family.unknowns - 2
+        self.w: Ints = np.append(0, np.cumsum(2 + extra[:-1] + own))
+        self.size = int(self.w[-1]) + 2
+        beyond = self.w[:-1] + 1 + extra[:-1]
+        inside = beyond[:, None] + np.arange(1, own + 1)
+        self.dofs: Ints = np.column_stack([self.w[:-1], beyond, self.w[1:], self.w[1:] + 1, inside[:, :-2]])
+        self.forces: Ints = inside[:, -2:]
+        self.joint_w: Ints = self.w[mesh.joint_nodes]
+        self.joint_moments: Ints = self.joint_w[semi_rigid] + 2
+        self.fixed: Ints = np.append(self.joint_w[layout.fixes_deflection], self.joint_w[layout.fixes_rotation] + 1)
+
+        self.diagonal = self._at_joints(layout.translational, layout.rotational)
+        self.diagonal[self.dofs[:, 4:]] = self.family.interior_stiffness[mesh.interval]
+        self.diagonal[self.forces] = -self.family.flexibility[mesh.interval]
+        self.diagonal[self.joint_moments] = -1 / layout.hinge_stiffness[semi_rigid]
+
+    def _at_joints(self, on_deflection: Floats, on_rotation: Floats) -> Floats:
+        values = np.zeros(self.size)
+        values[self.joint_w], values[self.joint_w + 1] = on_deflection, on_rotation
+        return values
+
+    @cached_property
+    def mass(self) -> Form:
+        layout, h, shapes = self.layout, self.mesh.h, self.family
+        points = self._at_joints(layout.point_mass, layout.point_inertia)
+        if self.settings.mass == "lumped":
+            halves = np.stack([layout.mass, layout.rotary_inertia] * 2, axis=1) * h[:, None] / 2
+            points += np.bincount(self.dofs[:, :4].ravel(), halves[self.mesh.interval].ravel(), self.size)
+            return Form(np.zeros((len(h), 0, shapes.unknowns)), points)
+        rows = [gauss_rows(shapes.deflection, layout.mass * h)]
+        if layout.rotary_inertia.any():
+            rows.append(gauss_rows(shapes.rotation[..., :-1], layout.rotary_inertia * h))
+        return Form(np.concatenate(rows, axis=1), points)
+
+    def slope_form(self, force: Floats) -> Form:
+        """∫ force × w′² dx, for a force that is nowhere negative."""
+        rows = gauss_rows(derivative(self.family.deflection)[..., :-1], force / self.mesh.h)
+        return Form(rows, np.zeros(self.size))
+
+    def stiffness_forms(self, compression: Floats) -> list[tuple[float, Form]]:
+        """The bed's and the axial force's parts of K₀, each with its sign."""
+        forms, tension = [], self.layout.pasternak - compression
+        if self.layout.winkler.any():
+            bed = gauss_rows(self.family.deflection, self.layout.winkler * self.mesh.h)
+            forms.append((1.0, Form(bed, np.zeros(self.size))))
+        for sign in (1.0, -1.0):
+            if (sign * tension > 0).any():
+                forms.append((sign, self.slope_form(np.maximum(sign * tension, 0))))
+        return forms
+
+    def root(self, form: Form) -> sparse.csr_array:
+        return form.root(self.mesh.interval, self.dofs)
+
+    @cached_property
+    def deformation(self) -> tuple[Ints, sparse.csr_array]:
+        """The places of s in z, and B."""
+        B = scatter(self.family.deformation[self.mesh.interval, :, :4], self.dofs[:, :4], self.size)
+        joints = self.joint_moments
+        if len(joints):
+            kinks = scatter(np.tile([-1.0, 1.0], (len(joints), 1, 1)), joints[:, None] + [-1, 1], self.size)
+            B = sparse.vstack([B, kinks], format="csr")
+        return np.append(self.forces, joints), B
+
+    @cached_property
+    def free_displacements(self) -> Ints:
+        free = np.ones(self.size, bool)
+        free[self.forces] = free[self.joint_moments] = free[self.fixed] = False
+        return np.flatnonzero(free)
+
+    def massive(self, form: Form) -> Ints:
+        """The free unknowns that the form acts on."""
+        acts = form.points > 0
+        acts[self.dofs[form.rows.any(axis=1)[self.mesh.interval]]] = True
+        acts[self.fixed] = False
+        return np.flatnonzero(acts)
+
+    def interpolation(self, x: Floats, quantity: str = "deflection", side: str = "right") -> sparse.csr_array:
+        """The rows that take w or θ at each x from z; transposed, the nodal loads of unit loads there."""
+        element, xi = locate(self.mesh.nodes, x, side)
+        values = horner(getattr(self.family, quantity)[self.mesh.interval[element]], xi[:, None])
+        return scatter(values[:, None], self.dofs[element], self.size)
+
+
+class Stiffness:
+    """The mixed matrix under a given compression."""
+
+    def __init__(self, structure: Structure, compression: Floats | None = None) -> None:
+        self.structure = structure
+        self.forms = structure.stiffness_forms(structure.layout.compression if compression is None else compression)
+
+    @cached_property
+    def roots(self) -> list[tuple[float, sparse.csr_array]]:
+        return [(sign, self.structure.root(form)) for sign, form in self.forms]
+
+    def times(self, z: Floats) -> Floats:
+        places, B = self.structure.deformation
+        product: Floats = self.structure.diagonal * z + B.T @ z[places]
+        product[places] += B @ z
+        for sign, root in self.roots:
+            product += sign * (root.T @ (root @ z))
+        return product
+
+    def energies(self, vectors: Floats) -> Floats:
+        """Twice the strain energy of each column; stationary in s, so its error is of second order."""
+        places, B = self.structure.deformation
+        total = self.structure.diagonal @ vectors**2 + 2 * np.einsum("ij,ij->j", vectors[places], B @ vectors)
+        return np.asarray(total + sum(sign * ((root @ vectors) ** 2).sum(axis=0) for sign, root in self.roots))
+
+    def assembled(self) -> sparse.csr_array:
+        """The usual K, over all of z; the rows of s are empty."""
+        places, B = self.structure.deformation
+        diagonal = self.structure.diagonal.copy()
+        K = B.T @ sparse.diags_array(-1 / diagonal[places]) @ B
+        diagonal[places] = 0
+        return sparse.csr_array(sum((sign * R.T @ R for sign, R in self.roots), K + sparse.diags_array(diagonal)))
+
+    def factor(self, times: float = 0.0, form: Form | None = None) -> Solve:
+        """A solver for (K + times × form) z = f, with z zero at rigid supports."""
+        structure = self.structure
+        terms = [*self.forms, (times, form)] if form and times else self.forms
+        count = structure.family.unknowns
+        local = np.zeros((len(structure.mesh.h), count + 2, count + 2))
+        local[:, count:, :count] = structure.family.deformation
+        local[:, :count, count:] = structure.family.deformation.transpose(0, 2, 1)
+        diagonal = structure.diagonal.copy()
+        for weight, term in terms:
+            local[:, :count, :count] += weight * term.element_matrices
+            diagonal += weight * term.points
+        return _banded_solver(structure, local, diagonal)
+
+
+def _banded_solver(structure: Structure, local: Floats, diagonal: Floats) -> Solve:
+    # Pivoting compares entries, so the unknowns are made dimensionless first.
+    layout = structure.layout
+    span = layout.lengths.max()
+    rotation = np.sqrt(span / np.exp(np.log(layout.EI).mean()))
+    local_scale = rotation * np.array([span, 1, span, 1, *[span] * (structure.family.unknowns - 4)])
+    local_scale = np.append(local_scale, 1 / local_scale[[1, 0]])
+    places = np.column_stack([structure.dofs, structure.forces])
+    scale = np.full(structure.size, 1 / rotation)
+    scale[places] = local_scale
+    local = local * np.outer(local_scale, local_scale)
+
+    width = int((places[:, 3] - places[:, 0]).max())
+    band = np.zeros((structure.size, 3 * width + 1))
+    band[:, 2 * width] = diagonal * scale**2
+    flat, by_column = band.ravel(), places.T * (3 * width) + 2 * width
+    rows = np.ascontiguousarray(places.T)
+    for i, j in zip(*np.nonzero(local.any(axis=0)), strict=True):
+        flat[by_column[j] + rows[i]] += local[:, i, j][structure.mesh.interval]
+    for shift in (-1, 1):
+        joints = structure.joint_moments
+        band[joints, 2 * width + shift] = band[joints + shift, 2 * width - shift] = shift
+
+    fixed, reach = structure.fixed, np.arange(-width, width + 1)
+    columns = fixed[:, None] + reach
+    inside = (columns >= 0) & (columns < structure.size)
+    band[columns[inside], np.broadcast_to(2 * width - reach, columns.shape)[inside]] = 0
+    band[fixed] = 0
+    band[fixed, 2 * width], scale[fixed] = 1, 0
+    lu, pivots, singular = lapack.dgbtrf(band.T, width, width, overwrite_ab=True)
+    if singular:
+        raise InputError("this mesh leaves the beam free to move; use more elements", "fem.elements")
+
+    def solve(loads: Floats) -> Floats:
+        solution: Floats = lapack.dgbtrs(lu, width, width, (loads.T * scale).T, pivots, overwrite_b=True)[0]
+        return (solution.T * scale).T
+
+    return solve

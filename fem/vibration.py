@@ -1,0 +1,54 @@
+"""Natural frequencies and mode shapes by finite elements."""
+
+import numpy as np
+from scipy import sparse
+
+from ..model import Beam, Fem, ModalResult, limits
+from ..model.arrays import Floats
+from ..model.fields import read_count
+from ..model.kinematics import rigid_modes
+from ..model.layout import Layout
+from . import eigen
+from .mesh import Elements, Mesh
+from .shapes import Shapes, too_few_modes
+from .stability import stable_structure
+from .structure import Stiffness, Structure
+
+
+def modal(
+    beam: Beam, modes: int = 3, elements: Elements = None, *, element: str = "standard", mass: str = "consistent"
+) -> ModalResult:
+    """The lowest modes, mass-normalised. Rigid-body modes count, with omega = 0."""
+    modes = read_count(modes, limits.MODES, "modal.modes")
+    beam.require_mass()
+    structure = stable_structure(Layout.of(beam), elements, Fem(element=element, mass=mass), modes)
+    omega2, vectors = lowest_modes(Stiffness(structure), modes)
+    if len(omega2) < modes:
+        raise too_few_modes(structure, len(omega2), modes, "modal.modes")
+    return ModalResult(Shapes(structure, vectors), np.sqrt(omega2), len(structure.mesh))
+
+
+def lowest_modes(stiffness: Stiffness, count: int) -> tuple[Floats, Floats]:
+    """Up to `count` values of ω², and their vectors as columns."""
+    layout = stiffness.structure.layout
+    rigid = len(rigid_modes(layout))
+    # One span of plain Euler–Bernoulli beam has no repeated frequency (Gantmacher and Krein 1950).
+    inner = layout.supported[1:-1] | layout.hinged[1:-1] | (layout.point_inertia[1:-1] > 0)
+    plain = not (layout.shear_flexibility.any() or layout.rotary_inertia.any() or stiffness.forms)
+    distinct = plain and not (rigid or inner.any() or layout.translational.any() or layout.point_mass.any())
+    total = layout.mass @ layout.lengths + layout.point_mass.sum() + layout.point_inertia.sum() / layout.length**2
+    shift = -10 * layout.EI.min() / (total * layout.length**3)
+    omega2, vectors = eigen.lowest(stiffness, stiffness.structure.mass, count, shift, distinct=distinct)
+    omega2[:rigid] = 0
+    return np.maximum(omega2, 0), vectors
+
+
+def matrices(
+    beam: Beam, elements: Elements = None, *, element: str = "standard", mass: str = "consistent"
+) -> tuple[sparse.csr_array, sparse.csr_array]:
+    """The assembled K and M over the free unknowns, in order along the beam: w, θ, then interior ones."""
+    layout = Layout.of(beam)
+    structure = Structure(layout, Mesh.of(layout, elements), Fem(element=element, mass=mass))
+    free = structure.free_displacements
+    root = structure.root(structure.mass)[:, free]
+    return Stiffness(structure).assembled()[free][:, free], sparse.csr_array(root.T @ root)
