@@ -145,7 +145,8 @@ class _Crossing:
         delay = (self.moving.rayleigh_damping or (0.0, 0.0))[1]
         remainder = self.unexplained[rounds]
         delayed = [np.interp(self.path - speed * delay, self.path, row) for row in remainder]
-        return np.asarray(np.abs(delayed - remainder).max(axis=1) / (self.crawl_peak + 1e-300) * self.moves)
+        scale = np.maximum(self.crawl_peak, 0.01 * self.crawl_peak.max()) + 1e-300
+        return np.asarray(np.abs(delayed - remainder).max(axis=1) / scale)
 
     def _estimate(self, rounds: int, change: Floats, peak: Floats) -> Floats:
         before, after = self.unexplained[rounds - 1 : rounds + 1]
@@ -154,7 +155,8 @@ class _Crossing:
         scaled = change * np.maximum(1, remaining / (explained + floor))
         # Modes that do not reach a station say nothing of the ones that do.
         unreached = remaining > 0.2 * self.crawl_peak + floor
-        return np.asarray(np.where(unreached, np.maximum(scaled, remaining), scaled) / (peak + floor))
+        missing = np.where(unreached, np.maximum(scaled, remaining), scaled)
+        return np.asarray(missing / (np.maximum(peak, 0.01 * peak.max()) + floor))
 
     def _rows(self, quantity: str) -> slice:
         start = OUTPUTS.index(quantity) * len(self.stations)

@@ -5,8 +5,8 @@ compression, d = 1 / (1 + P/kGA), g = d/kGA, κ = winkler − mω² and e = dP �
 
     w′ = dθ + gV      θ′ = N/EI      V′ = κw − q      N′ = eθ − dV
 
-so y′ = Ay. Intervals are cut into pieces on which exp(Ah) is its power series to round-off. No
-characteristic root is ever formed, so roots that coincide or change kind are no special case.
+so y′ = Ay. Intervals are cut into pieces on which exp(Ah) is its power series to round-off. The
+characteristic roots play no part, so roots that coincide or change kind are no special case.
 """
 
 from dataclasses import dataclass
@@ -57,6 +57,12 @@ class Equations:
     def pieces_needed(self) -> Floats:
         needed: Floats = np.floor(self.wavenumber * self.layout.lengths / _PIECE_PHASE) + 1
         return needed
+
+    @property
+    def shortest_wavelength(self) -> float:
+        """2π over the largest characteristic root; infinite for a plain beam at rest."""
+        largest = float(np.abs(np.linalg.eigvals(self.matrix)).max()) if self.wavenumber.any() else 0.0
+        return 2 * np.pi / largest if largest else np.inf
 
     @cached_property
     def matrix(self) -> Floats:
