@@ -110,7 +110,7 @@ class _Crossing:
         shares = (self._under_axles(g.batch.pieces.edges, g.static_share, self.path) for g in groups)
         self.unexplained.append(self.unexplained[-1] + sum(shares))
         self.rounds.append(groups)
-        self.modes = stop
+        self.modes = int(stop)
 
     def converge(self, speed: float, time: Floats) -> tuple[list[GroupResponse], Floats, Floats]:
         """The responses of enough modes, their sum [output, station, instant], and its estimated error."""
@@ -121,7 +121,9 @@ class _Crossing:
             if number == len(self.rounds):
                 self._add_round()
             added = [GroupResponse(group, self.moving, speed) for group in self.rounds[number]]
-            change = np.sum([response.at(time, slice(None)) for response in added], axis=0).reshape(total.shape)
+            change = np.sum([response.at(time, slice(None)) for response in added], axis=0).reshape(
+                total.shape
+            )
             total += change
             responses += added
             modes += sum(len(group.batch.states) for group in self.rounds[number])

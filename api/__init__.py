@@ -1,0 +1,127 @@
+"""Solve a beam by finite elements and exactly, and see how far apart the answers are.
+
+Names are imported when first used, so that the command line starts quickly.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from . import analytic, fem, reports
+    from .compare.builtin import example_names, load
+    from .compare.external.checking import check
+    from .compare.external.grid_index import gci
+    from .compare.external.protocol import Answer, Declined, Job, Solver
+    from .compare.jobs import workers
+    from .compare.result import Result, load_result
+    from .compare.running import run
+    from .compare.studies.convergence import converge
+    from .compare.studies.density import mesh
+    from .compare.studies.sweeping import sweep
+    from .compare.suite import validate
+    from .model import (
+        Axle,
+        Beam,
+        Buckling,
+        BucklingResult,
+        Case,
+        Distributed,
+        Fem,
+        Force,
+        Hinge,
+        InputError,
+        InputWarning,
+        Mass,
+        Modal,
+        ModalResult,
+        Moment,
+        Moving,
+        MovingResult,
+        Published,
+        Section,
+        Segment,
+        Static,
+        StaticResult,
+        Support,
+    )
+    from .reports import write_report
+
+__all__ = [
+    "Answer",
+    "Axle",
+    "Beam",
+    "Buckling",
+    "BucklingResult",
+    "Case",
+    "Declined",
+    "Distributed",
+    "Fem",
+    "Force",
+    "Hinge",
+    "InputError",
+    "InputWarning",
+    "Job",
+    "Mass",
+    "Modal",
+    "ModalResult",
+    "Moment",
+    "Moving",
+    "MovingResult",
+    "Published",
+    "Result",
+    "Section",
+    "Segment",
+    "Solver",
+    "Static",
+    "StaticResult",
+    "Support",
+    "analytic",
+    "check",
+    "converge",
+    "example_names",
+    "fem",
+    "gci",
+    "load",
+    "load_result",
+    "mesh",
+    "reports",
+    "run",
+    "sweep",
+    "validate",
+    "workers",
+    "write_report",
+]
+
+_HOMES = {
+    "compare.builtin": ("example_names", "load"),
+    "compare.external.checking": ("check",),
+    "compare.external.grid_index": ("gci",),
+    "compare.external.protocol": ("Answer", "Declined", "Job", "Solver"),
+    "compare.jobs": ("workers",),
+    "compare.result": ("Result", "load_result"),
+    "compare.running": ("run",),
+    "compare.studies.convergence": ("converge",),
+    "compare.studies.density": ("mesh",),
+    "compare.studies.sweeping": ("sweep",),
+    "compare.suite": ("validate",),
+    "reports": ("write_report",),
+}
+
+
+def _find(name: str) -> Any:
+    if name == "__version__":
+        return import_module("importlib.metadata").version(__name__)
+    if name in ("analytic", "compare", "fem", "model", "reports"):
+        return import_module(f".{name}", __name__)
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    home = next((home for home, names in _HOMES.items() if name in names), "model")
+    return getattr(import_module(f".{home}", __name__), name)
+
+
+if not TYPE_CHECKING:  # a type checker must still catch a misspelt name
+    __getattr__ = _find
+
+
+def __dir__() -> list[str]:
+    return __all__

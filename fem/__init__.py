@@ -4,6 +4,6 @@ from .crossing import moving
 from .mesh import divisions, nodes
 from .stability import buckling
 from .statics import static
-from .vibration import matrices, modal
+from .vibration import matrices, modal, unknowns
 
-__all__ = ["buckling", "divisions", "matrices", "modal", "moving", "nodes", "static"]
+__all__ = ["buckling", "divisions", "matrices", "modal", "moving", "nodes", "static", "unknowns"]

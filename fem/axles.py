@@ -29,7 +29,8 @@ class Axles:
         moment = np.column_stack([-np.ones_like(h), self._arm - h / 2, self._interior])
         columns = np.column_stack([structure.forces[self._element], structure.dofs[self._element, 4:]])
         self.readout = sparse.vstack(
-            [structure.interpolation(stations), scatter(moment[:, None], columns, structure.size)], format="csr"
+            [structure.interpolation(stations), scatter(moment[:, None], columns, structure.size)],
+            format="csr",
         )
         """The stations' deflections, then their moments."""
 
@@ -48,7 +49,9 @@ class Axles:
         """What an axle on a station's own element adds to its moment, were the element's ends held."""
         mesh, shapes = self.structure.mesh, self.structure.family
         moments = np.zeros((len(self.stations), len(travel)))
-        for row, element, arm, interior in zip(moments, self._element, self._arm, self._interior, strict=True):
+        for row, element, arm, interior in zip(
+            moments, self._element, self._arm, self._interior, strict=True
+        ):
             interval, ends = mesh.interval[element], mesh.nodes[element : element + 2]
             for force, offset in zip(self.forces, self.offsets, strict=True):
                 during = slice(*np.searchsorted(travel, ends + offset))

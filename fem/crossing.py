@@ -55,7 +55,9 @@ def moving(
     coarse, settled = crossing.sweep(steps, progress), 0
     while True:
         if 2 * steps > limits.STEPS:
-            raise InputError("no step within the limit is accurate enough; set steps yourself", "moving.steps")
+            raise InputError(
+                "no step within the limit is accurate enough; set steps yourself", "moving.steps"
+            )
         steps *= 2
         fine = crossing.sweep(steps, progress)
         peak_change, history_change = _changes(coarse, fine)
@@ -140,7 +142,9 @@ class _Crossing:
         limit = stable_step(self.stiffness, moving.beta, moving.gamma)
         scheme, cure = f"beta = {moving.beta:g}", f"set beta to {moving.gamma / 2:g} or more"
         if limit == 0:
-            problem = f"some unknowns have no mass, so the stable limit of the step is 0 with {scheme}; {cure}"
+            problem = (
+                f"some unknowns have no mass, so the stable limit of the step is 0 with {scheme}; {cure}"
+            )
             raise InputError(problem, "moving.beta")
         least = ceil(self.windows.max() / limit)
         if least > (moving.steps or limits.STEPS // 2):
@@ -201,7 +205,9 @@ class _Crossing:
             key = (travel[-1], len(travel), stretch.start)
             if self._last is None or self._last.key != key:
                 here = travel[stretch]
-                before = travel[stretch.start - 2 : stretch.start] if stretch.start else -travel[-1:].repeat(2)
+                before = (
+                    travel[stretch.start - 2 : stretch.start] if stretch.start else -travel[-1:].repeat(2)
+                )
                 loads = self.axles.loads(np.append(before, here))
                 modal = (loads[2:] - 2 * loads[1:-1] + loads[:-2]) @ self.shapes
                 instant = (loads @ self.remainder)[2:].T

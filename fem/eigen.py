@@ -25,7 +25,9 @@ def lowest(
     """
     structure = stiffness.structure
     root = structure.root(form)
-    limits.require_memory((structure.size + root.shape[0]) * (2.0 * count + 60), f"{count} modes", "fem.elements")
+    limits.require_memory(
+        (structure.size + root.shape[0]) * (2.0 * count + 60), f"{count} modes", "fem.elements"
+    )
     if len(structure.massive(form)) <= 3 * count + 40:
         vectors = every_pair(stiffness, form, shift)[1][:, :count]
     else:

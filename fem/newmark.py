@@ -1,6 +1,6 @@
 """Newmark's (1959) scheme, two ways that give the same numbers: mode by mode, and on the banded system.
 
-    v₊ = v + Δt ((1 − γ) a + γ a₊)        u₊ = u + Δt v + Δt² ((½ − β) a + β a₊)
+v₊ = v + Δt ((1 − γ) a + γ a₊)        u₊ = u + Δt v + Δt² ((½ − β) a + β a₊)
 """
 
 from collections.abc import Iterable

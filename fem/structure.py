@@ -48,7 +48,9 @@ class Structure:
         self.forces: Ints = inside[:, -2:]
         self.joint_w: Ints = self.w[mesh.joint_nodes]
         self.joint_moments: Ints = self.joint_w[semi_rigid] + 2
-        self.fixed: Ints = np.append(self.joint_w[layout.fixes_deflection], self.joint_w[layout.fixes_rotation] + 1)
+        self.fixed: Ints = np.append(
+            self.joint_w[layout.fixes_deflection], self.joint_w[layout.fixes_rotation] + 1
+        )
 
         self.diagonal = self._at_joints(layout.translational, layout.rotational)
         self.diagonal[self.dofs[:, 4:]] = self.family.interior_stiffness[mesh.interval]
@@ -127,7 +129,9 @@ class Stiffness:
 
     def __init__(self, structure: Structure, compression: Floats | None = None) -> None:
         self.structure = structure
-        self.forms = structure.stiffness_forms(structure.layout.compression if compression is None else compression)
+        self.forms = structure.stiffness_forms(
+            structure.layout.compression if compression is None else compression
+        )
 
     @cached_property
     def roots(self) -> list[tuple[float, sparse.csr_array]]:
@@ -145,7 +149,9 @@ class Stiffness:
         """Twice the strain energy of each column; stationary in s, so its error is of second order."""
         places, B = self.structure.deformation
         total = self.structure.diagonal @ vectors**2 + 2 * np.einsum("ij,ij->j", vectors[places], B @ vectors)
-        return np.asarray(total + sum(sign * ((root @ vectors) ** 2).sum(axis=0) for sign, root in self.roots))
+        return np.asarray(
+            total + sum(sign * ((root @ vectors) ** 2).sum(axis=0) for sign, root in self.roots)
+        )
 
     def assembled(self) -> sparse.csr_array:
         """The usual K, over all of z; the rows of s are empty."""
@@ -153,7 +159,9 @@ class Stiffness:
         diagonal = self.structure.diagonal.copy()
         K = B.T @ sparse.diags_array(-1 / diagonal[places]) @ B
         diagonal[places] = 0
-        return sparse.csr_array(sum((sign * R.T @ R for sign, R in self.roots), K + sparse.diags_array(diagonal)))
+        return sparse.csr_array(
+            sum((sign * R.T @ R for sign, R in self.roots), K + sparse.diags_array(diagonal))
+        )
 
     def factor(self, times: float = 0.0, form: Form | None = None) -> Solve:
         """A solver for (K + times × form) z = f, with z zero at rigid supports."""

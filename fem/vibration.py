@@ -16,7 +16,12 @@ from .structure import Stiffness, Structure
 
 
 def modal(
-    beam: Beam, modes: int = 3, elements: Elements = None, *, element: str = "standard", mass: str = "consistent"
+    beam: Beam,
+    modes: int = 3,
+    elements: Elements = None,
+    *,
+    element: str = "standard",
+    mass: str = "consistent",
 ) -> ModalResult:
     """The lowest modes, mass-normalised. Rigid-body modes count, with omega = 0."""
     modes = read_count(modes, limits.MODES, "modal.modes")
@@ -36,7 +41,9 @@ def lowest_modes(stiffness: Stiffness, count: int) -> tuple[Floats, Floats]:
     inner = layout.supported[1:-1] | layout.hinged[1:-1] | (layout.point_inertia[1:-1] > 0)
     plain = not (layout.shear_flexibility.any() or layout.rotary_inertia.any() or stiffness.forms)
     distinct = plain and not (rigid or inner.any() or layout.translational.any() or layout.point_mass.any())
-    total = layout.mass @ layout.lengths + layout.point_mass.sum() + layout.point_inertia.sum() / layout.length**2
+    total = (
+        layout.mass @ layout.lengths + layout.point_mass.sum() + layout.point_inertia.sum() / layout.length**2
+    )
     shift = -10 * layout.EI.min() / (total * layout.length**3)
     omega2, vectors = eigen.lowest(stiffness, stiffness.structure.mass, count, shift, distinct=distinct)
     omega2[:rigid] = 0
@@ -52,3 +59,9 @@ def matrices(
     free = structure.free_displacements
     root = structure.root(structure.mass)[:, free]
     return Stiffness(structure).assembled()[free][:, free], sparse.csr_array(root.T @ root)
+
+
+def unknowns(beam: Beam, elements: Elements = None, *, element: str = "standard") -> int:
+    """The order of K."""
+    layout = Layout.of(beam)
+    return len(Structure(layout, Mesh.of(layout, elements), Fem(element=element)).free_displacements)

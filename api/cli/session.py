@@ -1,0 +1,146 @@
+"""What surrounds every command: messages, progress, output, the report and the exit status."""
+
+import io
+import os
+import shlex
+import sys
+import warnings
+from collections.abc import Callable, Iterator
+from concurrent.futures import BrokenExecutor
+from contextlib import contextmanager, redirect_stdout
+from time import monotonic
+from typing import TYPE_CHECKING, Any
+
+import typer
+
+from .options import Format, Part
+
+if TYPE_CHECKING:
+    from ..compare.result import Result
+    from ..model.results import Progress
+
+# These change how a result is made or shown, and never the result.
+_INCIDENTAL = ("--report", "--format", "--part", "--jobs", "--scheduler", "--checkpoint")
+_PATIENCE = 1.5
+
+
+def _say(kind: str, message: object) -> None:
+    from ..reports.content import one_line
+
+    print(f"beamcheck: {kind}: {one_line(str(message))}", file=sys.stderr)
+
+
+@contextmanager
+def messages() -> Iterator[None]:
+    """Warnings as single lines, and bad input as one line and exit status 2."""
+    from ..model import InputError, InputWarning
+
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding=stream.encoding if stream.isatty() else "utf-8", errors="replace")
+    try:
+        with warnings.catch_warnings(action="default", category=InputWarning):
+            warnings.showwarning = lambda message, *_, **__: _say("warning", message)
+            yield
+    except InputError as error:
+        _say("error", error)
+        raise typer.Exit(2) from None
+    except (MemoryError, BrokenExecutor):
+        _say("error", "memory ran out, or a worker process died; ask for less, or use fewer --jobs")
+        raise typer.Exit(2) from None
+    except KeyboardInterrupt:
+        _say("stopped", "interrupted")
+        raise typer.Exit(130) from None
+
+
+@contextmanager
+def _progress_bar(label: str) -> Iterator["Progress"]:
+    """A bar on standard error, which appears only once the work has proved slow."""
+    started, bars = monotonic(), list[Any]()
+
+    def advance(done: int, total: int) -> None:
+        if not bars and monotonic() - started > _PATIENCE and sys.stderr.isatty():
+            from rich.console import Console
+            from rich.progress import Progress as Bar
+
+            bars.append(Bar(console=Console(stderr=True), transient=True, redirect_stdout=False))
+            bars[0].add_task(label)
+            bars[0].start()
+        for bar in bars:
+            bar.update(0, completed=done, total=total)
+
+    try:
+        yield advance
+    finally:
+        for bar in bars:
+            bar.stop()
+
+
+@contextmanager
+def _stdout_kept_clean() -> Iterator[None]:
+    """Whatever a user's solver prints, even from compiled code, goes to standard error."""
+    sys.stdout.flush()
+    saved = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        with redirect_stdout(sys.stderr):
+            yield
+    finally:
+        os.dup2(saved, 1)
+        os.close(saved)
+
+
+def _command() -> str:
+    words, kept = iter(sys.argv[1:]), ["beamcheck"]
+    for word in words:
+        if word in _INCIDENTAL:
+            next(words, None)
+        elif word.partition("=")[0] not in _INCIDENTAL:
+            kept.append(word)
+    return shlex.join(kept)
+
+
+def execute(
+    work: Callable[["Progress"], "Result"],
+    output: Format,
+    report: str | None,
+    *,
+    part: Part = Part.rows,
+    everything: bool = False,
+    keep_command: bool = False,
+) -> None:
+    with messages():
+        from ..reports.writing import require_writable, write_report
+
+        if report is not None:
+            require_writable(report)
+        with _stdout_kept_clean(), _progress_bar("solving") as progress:
+            result = work(progress)
+        result.command = result.command if keep_command else _command()
+        if report is not None:
+            with _progress_bar("drawing") as progress:
+                write_report(result, report, progress=progress)
+        _print(result, output, part, everything)
+    raise typer.Exit(0 if result.passed else 1)
+
+
+def _print(result: "Result", output: Format, part: Part, everything: bool) -> None:
+    from ..reports import documents, markup
+
+    if output is Format.table:
+        from rich.console import Console
+
+        from ..reports.terminal import show
+
+        show(documents.brief(result, everything=everything), Console(highlight=False))
+    elif output is Format.json:
+        sys.stdout.write(result.to_json())
+    elif output is not Format.csv:
+        sys.stdout.write(
+            (markup.markdown if output is Format.markdown else markup.latex)(documents.brief(result))
+        )
+    elif part is Part.rows and result.kind != "gci":
+        sys.stdout.write(markup.csv_text(result.columns, (row.flat() for row in result.rows)))
+    else:
+        records = result.benchmark_rows if part is Part.benchmark else result.summary_rows
+        sys.stdout.write(markup.csv_text(list(records[0]) if records else [], records))

@@ -1,0 +1,1 @@
+"""Error tables, convergence, mesh density, other programs' results, and the built-in suite."""

@@ -1,0 +1,1 @@
+"""Other programs on trial: their result files, or their solver."""

@@ -1,0 +1,90 @@
+"""Column headings: what a column holds, and in which unit."""
+
+import re
+from dataclasses import dataclass
+
+_NAMES = {
+    "mode": "mode|modes|mode no|mode nr|mode number|mode num|mode id|mode index|mode n|modeno|no|nr|n|set|stepnum|"
+    "eigenmode|number",
+    "frequency": "frequency|frequencies|freq|f|fn|natural frequency|natural freq|nat freq|eigenfrequency|"
+    "eigen frequency|modal frequency|time freq",
+    "omega": "omega|ω|omega n|wn|circular frequency|circular freq|circfreq|circ freq|angular frequency|angular freq|"
+    "natural circular frequency",
+    "period": "period|periods|natural period|tn",
+    "load_factor": "load factor|buckling factor|load multiplier|factor",
+    "x": "x|position|pos|station|distance|dist|location|loc|coordinate|coord|x coord|x coordinate|x position|x location",
+    "deflection": "deflection|defl|w|displacement|disp|displ|vertical displacement|vertical deflection|uy|uz|u2|u3|dy|"
+    "dz|u y|u z|delta|δ|midspan deflection",
+    "rotation": "rotation|rot|theta|θ|slope|phi|rotz|roty|rz|ry|ur2|ur3|r2|r3",
+    "moment": "moment|bending moment|m|bm|my|mz|m2|m3|m33|sm1",
+    "shear": "shear|shear force|q|sf|vy|vz|v2|v3|sf2",
+    "v": "v",  # a deflection or a shear force: its unit tells
+    "time": "time|t",
+    "h": "h|size|element size|mesh size|cell size|grid size|spacing|grid spacing|dx",
+    "elements": "elements|element count|number of elements|no of elements|n elements|num elements|nel|nelem|cells|"
+    "cell count|number of cells|n cells",
+}
+ROLE_OF = {name: role for role, names in _NAMES.items() for name in names.split("|")}
+ROLES = tuple(role for role in _NAMES if role != "v")
+_UNIT_WORDS = {
+    **{
+        word.lower(): word
+        for word in "Hz kHz rad mrad deg s ms mm cm m um µm in ft N kN kNm Nmm kNmm lbf kip".split()
+    },
+    **{
+        "sec": "s",
+        "secs": "s",
+        "seconds": "s",
+        "hertz": "Hz",
+        "cps": "Hz",
+        "radians": "rad",
+        "degrees": "deg",
+    },
+    **{"cyc": "cycle", "cycles": "cycle", "kips": "kip", "rpm": "rpm"},
+}
+_STATION = re.compile(
+    r"(?:\bat\b|@|\bx\s*=)\s*(?:x\s*=\s*)?(\d+(?:\.\d+)?(?:\s*(?:mm|cm|m|in|ft)\b)?)", re.IGNORECASE
+)
+_BRACKETED = re.compile(r"[\[({]([^\[\]{}]*)[\])}]\s*$")
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+    role: str = ""
+    unit: str = ""
+    station: str = ""
+
+
+def folded(name: str) -> str:
+    return " ".join(re.findall(r"[^\W_]+", name.lower()))
+
+
+def unit_spelling(text: str) -> str:
+    """A unit in any letter case, as the case files would spell it; empty for 'none'."""
+    text = text.strip().strip("[](){}").strip()
+    if text.lower() in ("", "-", "–", "1", "none", "unitless", "text", "#"):
+        return ""
+    return re.sub(
+        r"[^\W\d_]+", lambda word: _UNIT_WORDS.get(word[0].lower(), word[0]), text.replace("_", "/")
+    )
+
+
+def read_heading(text: str) -> Heading:
+    name, unit, station = text, "", ""
+    if place := _STATION.search(name):
+        station = place[1].lower()
+        name = re.sub(r"[\[(]\s*[\])]", "", name.replace(place[0], " "))
+    if bracketed := _BRACKETED.search(name):
+        name, unit = name[: bracketed.start()], bracketed[1]
+    elif folded(name) not in ROLE_OF:  # 'frequency_hz', 'f / Hz', 'x in m'
+        for gap in re.finditer(r"\s+in\s+|[\s,/_]+", name, re.IGNORECASE):
+            head, tail = name[: gap.start()], name[gap.end() :]
+            words = re.findall(r"[^\W\d_]+", tail.lower())
+            if folded(head) in ROLE_OF and words and all(word in (*_UNIT_WORDS, "nm") for word in words):
+                name, unit = head, tail
+                break
+    # 'Frequency f' and 'Deflection w' give one thing two names.
+    roles = {ROLE_OF.get(part) for part in folded(name).rsplit(" ", 1)}
+    role = ROLE_OF.get(folded(name)) or (roles.pop() if len(roles) == 1 else "")
+    return Heading(text, role or "", unit_spelling(unit), station)

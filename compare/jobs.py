@@ -1,0 +1,139 @@
+"""Independent jobs, run here or on any executor, with the same results in the same order."""
+
+import os
+import signal
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Executor, as_completed
+from contextlib import contextmanager
+from functools import cache
+from typing import Any, TypeVar
+
+from ..model import InputError
+from ..model.results import Progress
+
+T = TypeVar("T")
+# Starting workers takes about a second.
+_WORTH_A_POOL = 2.0
+
+
+@cache
+def _thread_pools() -> Any:
+    import scipy.linalg  # noqa: F401  (the controller sees only libraries that are already loaded)
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
+
+
+@contextmanager
+def one_thread() -> Iterator[None]:
+    """One BLAS thread: workers do not fight over cores, and sums are taken in one order everywhere."""
+    with _thread_pools().limit(limits=1):
+        yield
+
+
+def _call(job: Callable[[], T]) -> T:
+    with one_thread():
+        return job()
+
+
+def run_jobs(
+    jobs: Sequence[Callable[[], T]],
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+    finished: Callable[[int, T], None] | None = None,
+) -> list[T]:
+    """`finished` hears of each result as it comes. Of several errors, the first job's is raised."""
+    results: dict[int, T] = {}
+
+    def keep(number: int, result: T) -> None:
+        results[number] = result
+        if finished:
+            finished(number, result)
+        if progress:
+            progress(len(results), len(jobs))
+
+    with one_thread():
+        if executor is None:
+            for number, job in enumerate(jobs):
+                keep(number, job())
+            return list(results.values())
+        futures = {executor.submit(_call, job): number for number, job in enumerate(jobs)}
+        try:
+            for future in as_completed(futures):
+                if future.exception():
+                    for earlier in futures:
+                        earlier.result()
+                keep(futures[future], future.result())
+        finally:
+            for future in futures:
+                future.cancel()
+    return [results[number] for number in range(len(jobs))]
+
+
+def _start_worker() -> None:
+    """Ctrl-C is the parent's to handle; and a worker whose parent dies goes with it."""
+    import multiprocessing
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    os.dup2(2, 1)  # a solver's chatter must not mix with the parent's table
+
+    def watch() -> None:
+        parent = multiprocessing.parent_process()
+        if parent:
+            parent.join()
+            os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
+@contextmanager
+def workers(
+    jobs: int = 1, scheduler: str | None = None, seconds: float = float("inf")
+) -> Iterator[Executor | None]:
+    """An executor on `jobs` local processes or a Dask cluster; None if about `seconds` of work is too little."""
+    if jobs < 1:
+        raise InputError(f"must be 1 or more, not {jobs}", "--jobs")
+    if scheduler and jobs > 1:
+        raise InputError("contradicts --jobs; give one of the two", "--scheduler")
+    if scheduler:
+        with _cluster(scheduler) as executor:
+            yield executor
+    elif jobs == 1 or seconds < _WORTH_A_POOL:
+        yield None
+    else:
+        with _processes(jobs) as executor:
+            yield executor
+
+
+@contextmanager
+def _processes(jobs: int) -> Iterator[Executor]:
+    import multiprocessing
+    from concurrent.futures import ProcessPoolExecutor
+
+    others = set(multiprocessing.active_children())
+    pool = ProcessPoolExecutor(min(jobs, 61), multiprocessing.get_context("spawn"), _start_worker)
+    try:
+        yield pool
+    except BaseException:
+        for process in set(multiprocessing.active_children()) - others:
+            process.kill()
+        raise
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+@contextmanager
+def _cluster(address: str) -> Iterator[Executor]:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError("needs Dask; install beamcheck with its [dask] extra", "--scheduler") from None
+    try:
+        client = Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError):
+        raise InputError(
+            f"no Dask scheduler answers at {address}; check the address", "--scheduler"
+        ) from None
+    with client:
+        yield client.get_executor(pure=False)

@@ -1,0 +1,151 @@
+"""The outcome of any command: its error table, its inputs and its curves, savable as JSON."""
+
+import json
+import os
+import platform
+from collections import Counter
+from dataclasses import asdict, dataclass, field
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ..model import InputError
+from ..model.text import decode, read_bytes
+from .charts import Chart
+from .rows import COLUMNS, Row, Setting
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+SCHEMA = 1
+Records = list[dict[str, Setting]]
+
+
+@dataclass
+class CaseRecord:
+    """What a report needs of one case. `inputs` is its case file, in SI; `facts` are for programs."""
+
+    name: str
+    inputs: dict[str, Any]
+    source: str = ""
+    features: list[str] = field(default_factory=list)
+    facts: dict[str, Setting] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    charts: list[Chart] = field(default_factory=list)
+
+
+@cache
+def versions() -> dict[str, str]:
+    packages = {name: metadata.version(name) for name in ("beamcheck", "numpy", "scipy")}
+    return {**packages, "python": platform.python_version()}
+
+
+@dataclass(repr=False)
+class Result:
+    """`table`, `summary` and `benchmark` are DataFrames; `passed` is the verdict.
+
+    `kind` is the command that made it, `solver` names what was on trial, and `notes` are its findings.
+    A mesh search sets `elements`, and `steps` for a moving load.
+    """
+
+    kind: str
+    rows: list[Row] = field(default_factory=list)
+    cases: list[CaseRecord] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    summary_rows: Records = field(default_factory=list)
+    benchmark_rows: Records = field(default_factory=list)
+    charts: list[Chart] = field(default_factory=list)
+    elements: int | None = None
+    steps: int | None = None
+    governing: str | None = None
+    solver: str = "beamcheck"
+    command: str = ""
+    versions: dict[str, str] = field(default_factory=lambda: dict(versions()))
+
+    @property
+    def counts(self) -> Counter[str]:
+        return Counter(row.verdict for row in self.rows if row.verdict)
+
+    @property
+    def passed(self) -> bool:
+        """Nothing failed, and not everything was skipped."""
+        counts = self.counts
+        unreached = self.kind == "mesh" and self.elements is None
+        return not (counts["fail"] or unreached or (counts["skipped"] and not counts["pass"]))
+
+    @property
+    def columns(self) -> list[str]:
+        return [*COLUMNS, *dict.fromkeys(key for row in self.rows for key in row.varied)]
+
+    @property
+    def table(self) -> "pd.DataFrame":
+        numeric = dict.fromkeys(("x", "speed", "value", "reference", "error", "tolerance"), "float64")
+        return _frame([row.flat() for row in self.rows], self.columns).astype({**numeric, "mode": "Int64"})
+
+    @property
+    def summary(self) -> "pd.DataFrame":
+        return _frame(self.summary_rows)
+
+    @property
+    def benchmark(self) -> "pd.DataFrame":
+        return _frame(self.benchmark_rows)
+
+    def __repr__(self) -> str:
+        return f"<beamcheck {self.kind}: {'passed' if self.passed else 'FAILED'}, {len(self.rows)} rows>"
+
+    def _repr_html_(self) -> str:
+        frames = (frame for frame in (self.summary, self.benchmark, self.table) if len(frame))
+        tables = (
+            frame.to_html(index=False, na_rep="", max_rows=60, classes="tex2jax_ignore") for frame in frames
+        )
+        return f"<p><b>{'Passed' if self.passed else 'Failed'}</b></p>" + "".join(tables)
+
+    def to_json(self) -> str:
+        """One row to a line, so that saved results diff well."""
+        empty = dict.fromkeys(self.columns)
+        document = {
+            "schema": SCHEMA,
+            "passed": self.passed,
+            **{key: getattr(self, key) for key in ("kind", "command", "solver", "versions", "notes")},
+            **{key: getattr(self, key) for key in ("elements", "steps", "governing") if self.kind == "mesh"},
+            "rows": [empty | row.flat() for row in self.rows],
+            "summary": self.summary_rows,
+            "benchmark": self.benchmark_rows,
+            "cases": [asdict(case) for case in self.cases],
+            "charts": [asdict(chart) for chart in self.charts],
+        }
+
+        def written(value: object) -> str:
+            if isinstance(value, list) and value:
+                return "[\n" + ",\n".join(json.dumps(item, allow_nan=False) for item in value) + "\n]"
+            return json.dumps(value, allow_nan=False)
+
+        return "{\n" + ",\n".join(f'"{key}": {written(value)}' for key, value in document.items()) + "\n}\n"
+
+
+def _frame(records: Records, columns: list[str] | None = None) -> "pd.DataFrame":
+    import pandas as pd
+
+    return pd.DataFrame(records, columns=columns)
+
+
+def load_result(path: str | os.PathLike[str]) -> Result:
+    """A result saved with `--format json` or `to_json`, ready to be rendered again."""
+    from pydantic import TypeAdapter
+
+    file = os.fspath(path)
+    text = decode(read_bytes(Path(path), 10**9), file)
+    try:
+        saved = json.loads(text)
+        if saved["schema"] > SCHEMA:
+            raise InputError("comes from a later beamcheck; upgrade to read it", "schema", file)
+        rows = [
+            {**row, "varied": {k: v for k, v in row.items() if k not in COLUMNS}} for row in saved["rows"]
+        ]
+        tables = {f"{name}_rows": saved[name] for name in ("summary", "benchmark")}
+        return TypeAdapter(Result).validate_python({**saved, **tables, "rows": rows})
+    except InputError:
+        raise
+    except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
+        raise InputError("is not a whole saved result; write one with --format json", file=file) from None

@@ -1,0 +1,203 @@
+"""Parameter studies: the error table over a grid of case values."""
+
+import hashlib
+import json
+import os
+import warnings
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from concurrent.futures import Executor
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import partial
+from itertools import product
+from math import prod
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...model import Case, InputError, InputWarning
+from ...model.casefile import to_document
+from ...model.fields import read_list
+from ...model.results import Progress
+from ..charts import Chart, Panel, Series
+from ..external.protocol import Solver, name_of
+from ..jobs import run_jobs
+from ..records import record
+from ..result import Result, versions
+from ..rows import COLUMNS, Row, Setting
+from ..running import CaseLike, as_case, run
+from .grid import varied_case
+from .journal import Journal
+
+_MOST_POINTS, _MOST_CURVES = 100_000, 8
+
+
+def sweep(
+    case: CaseLike,
+    vary: Mapping[str, Iterable[Any]],
+    *,
+    checkpoint: str | os.PathLike[str] | None = None,
+    solver: Solver | None = None,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+) -> Result:
+    """The rows of every combination of `vary`'s values, each key being a column.
+
+    A point that cannot be solved gets one failing row with the reason. Finished points are appended to
+    `checkpoint`, and are not solved again while their inputs and the versions stay the same.
+    """
+    case = as_case(case)
+    points = _points(case, vary)
+    journal = Journal(None if checkpoint is None else Path(checkpoint))
+    prints = [fingerprint(point, name_of(solver)) if isinstance(point, Case) else "" for point, _ in points]
+    pending = {
+        mark: point
+        for mark, (point, _) in zip(prints, points, strict=True)
+        if isinstance(point, Case) and mark not in journal.finished
+    }
+    resumed = sum(mark in journal.finished for mark in prints)
+    marks = list(pending)
+    jobs = [partial(_solve_point, point, solver) for point in pending.values()]
+    run_jobs(jobs, executor, progress, lambda number, rows: journal.add(marks[number], rows))
+
+    result = Result("sweep", cases=[record(case, {}, {})], solver=name_of(solver))
+    for mark, (point, settings) in zip(prints, points, strict=True):
+        rows = journal.finished[mark] if isinstance(point, Case) else [_failed(case, solver, point)]
+        columns = {f"case.{key}" if key in COLUMNS else key: value for key, value in settings.items()}
+        result.rows += [replace(row, varied=columns) for row in rows]
+    if resumed:
+        warnings.warn(
+            f"{checkpoint}: resumed, with {resumed} of {len(points)} points done", InputWarning, stacklevel=2
+        )
+    result.charts = _charts(result.rows)
+    return result
+
+
+@contextmanager
+def cached_checkpoint(case: Case, *settings: object) -> Iterator[Path | None]:
+    """A checkpoint in the user's cache folder, which is removed once the sweep has finished."""
+    try:
+        folder = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "beamcheck")
+        folder.mkdir(parents=True, exist_ok=True)
+        path = folder / f"sweep-{fingerprint(case, *settings)}.jsonl"
+        path.touch()
+    except (OSError, RuntimeError):
+        warnings.warn(
+            "the cache folder cannot be written; give --checkpoint to resume", InputWarning, stacklevel=3
+        )
+        yield None
+        return
+    try:
+        yield path
+    except InputError:
+        if not path.stat().st_size:
+            path.unlink()
+        raise
+    path.unlink(missing_ok=True)
+
+
+def fingerprint(case: Case, *more: object) -> str:
+    described = json.dumps([to_document(case), case.name, versions(), *more], sort_keys=True, default=str)
+    return hashlib.sha256(described.encode()).hexdigest()[:24]
+
+
+def _points(
+    case: Case, vary: Mapping[str, Iterable[Any]]
+) -> list[tuple[Case | InputError, dict[str, Setting]]]:
+    axes = {
+        key: [
+            value.item() if isinstance(value, np.generic) else value
+            for value in read_list(values, _MOST_POINTS)
+        ]
+        for key, values in vary.items()
+    }
+    count = prod(map(len, axes.values())) if axes else 0
+    if not 0 < count <= _MOST_POINTS:
+        raise InputError(
+            f"a sweep takes from 1 to {_MOST_POINTS:,} points, not {count:,}; change the values", "--vary"
+        )
+    points: list[tuple[Case | InputError, dict[str, Setting]]] = []
+    for values in product(*axes.values()):
+        settings = dict(zip(axes, values, strict=True))
+        try:
+            points.append(varied_case(case, settings))
+        except InputError as error:
+            if error.problem.startswith("unknown key"):
+                raise InputError(error.problem, f"--vary {error.key}", case.file) from None
+            shown = {
+                k: v if isinstance(v, int | float) and np.isfinite(v) else str(v) for k, v in settings.items()
+            }
+            points.append((error, shown))
+    if not any(isinstance(point, Case) for point, _ in points):
+        raise next(point for point, _ in points if isinstance(point, InputError))
+    return points
+
+
+def _failed(case: Case, solver: Solver | None, error: Exception) -> Row:
+    reason = str(InputError(error.problem, error.key)) if isinstance(error, InputError) else repr(error)
+    return Row(
+        case.name, method="external" if solver else "fem", verdict="fail", note=f"not solved: {reason}"
+    )
+
+
+def _solve_point(case: Case, solver: Solver | None) -> list[Row]:
+    try:
+        return run(case, solver=solver).rows
+    except (InputError, ArithmeticError, MemoryError, np.linalg.LinAlgError) as error:
+        return [_failed(case, solver, error)]
+
+
+def _charts(rows: list[Row]) -> list[Chart]:
+    """For each analysis, its first quantity's exact value and the largest error, against one varied key."""
+    keys = list(rows[0].varied)
+    rows = [row for row in rows if row.error is not None and row.quantity != "mac"]
+    numeric = [key for key in keys if all(isinstance(row.varied[key], int | float) for row in rows)]
+    along = (numeric or keys)[0]
+    names = [] if numeric else list(dict.fromkeys(str(row.varied[along]) for row in rows))
+    panels = []
+    for analysis in dict.fromkeys(row.analysis for row in rows):
+        own = [row for row in rows if row.analysis == analysis]
+        lead = next((row for row in own if row.quantity == "max_deflection"), own[0])
+        values: dict[str, dict[float, float]] = defaultdict(dict)
+        errors: dict[str, dict[float, float]] = defaultdict(dict)
+        for row in own:
+            x = names.index(str(row.varied[along])) if names else float(row.varied[along] or 0)
+            others = [f"{key} = {_short(row.varied[key])}" for key in keys if key != along]
+            curve = errors[", ".join([row.method, *others])]
+            curve[x] = max(curve.get(x, 0), abs(row.error or 0))
+            if (row.quantity, row.mode) == (lead.quantity, lead.mode):
+                values[", ".join(others)].setdefault(x, row.reference or 0)
+        xs = sorted({x for curve in errors.values() for x in curve})
+        log_x = not names and xs[0] > 0 and xs[-1] >= 30 * xs[0]
+        shared: dict[str, Any] = {"title": analysis, "log_x": log_x, "x_names": names}
+        limit = Series.of("tolerance", "guide", [xs[0], xs[-1]], [lead.tolerance or 0] * 2)
+        label = f"exact {lead.quantity}" + (f" {lead.mode}" if lead.mode else "")
+        panels.append(Panel(f"{analysis} value", along, label, _series(values), lead.unit or "", **shared))
+        floored = {name: {x: max(y, 1e-16) for x, y in curve.items()} for name, curve in errors.items()}
+        panels.append(
+            Panel(
+                f"{analysis} error",
+                along,
+                "largest |error|",
+                [*_series(floored), limit],
+                log_y=True,
+                **shared,
+            )
+        )
+    caption = (
+        f"The exact answer and the largest error against {along} (SI); at most {_MOST_CURVES} curves each."
+    )
+    return [Chart("sweep", caption, panels)] if panels else []
+
+
+def _short(value: Setting) -> str:
+    return f"{value:.4g}" if isinstance(value, float) else str(value)
+
+
+def _series(curves: Mapping[str, dict[float, float]]) -> list[Series]:
+    return [
+        Series.of(name, "measured", sorted(curve), [curve[x] for x in sorted(curve)], group)
+        for group, (name, curve) in enumerate(list(curves.items())[:_MOST_CURVES])
+    ]

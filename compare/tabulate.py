@@ -1,0 +1,65 @@
+"""The finite-element rows of the error table."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..model import BucklingResult, Case, ModalResult, MovingResult, StaticResult
+from ..model.results import FIELDS
+from .mac import mac
+from .rows import Row, Target
+from .solving import Solution
+from .targets import MovingTargets, StaticTargets, buckling_targets, omega_targets, static_stations
+
+Pairs = Iterator[tuple[Target, float]]
+_MOST_INSTANTS = 4000
+
+
+def pairs(case: Case, exact: Solution, trial: Solution, *, shapes: bool = True) -> Pairs:
+    """Each exact target with the FE value of the same quantity."""
+    if isinstance(exact, StaticResult) and isinstance(trial, StaticResult):
+        yield from _static(case, exact, trial)
+    elif isinstance(exact, ModalResult) and isinstance(trial, ModalResult):
+        yield from zip(omega_targets(case.beam, exact, len(trial.omega)), trial.omega, strict=True)
+        for mode, (score, note) in enumerate(mac(case.beam, exact, trial) if shapes else (), start=1):
+            yield Target("modal", "mac", 1.0, 1.0, mode=mode, note=note), score
+    elif isinstance(exact, BucklingResult) and isinstance(trial, BucklingResult):
+        yield from zip(buckling_targets(exact, len(trial.load_factor)), trial.load_factor, strict=True)
+    elif isinstance(exact, MovingResult) and isinstance(trial, MovingResult):
+        yield from _moving(case, exact, trial)
+
+
+def judged(case: Case, found: Pairs | list[tuple[Target, float]], method: str = "fem") -> list[Row]:
+    return [
+        target.judge(case.name, method, value, case.tolerance_for(target.analysis)) for target, value in found
+    ]
+
+
+def _static(case: Case, exact: StaticResult, trial: StaticResult) -> Pairs:
+    targets = StaticTargets(case.beam, exact)
+    for quantity in FIELDS:
+        for x in static_stations(case):
+            for target in targets.at(quantity, x):
+                yield target, float(trial.at(quantity, x, target.side or "right"))
+    yield from zip(targets.reactions(), trial.reactions, strict=True)
+    for field in ("deflection", "moment"):
+        target = targets.largest(field)
+        least, greatest = trial.fields.extremes(field)
+        own, other = (least, greatest) if target.reference < 0 else (greatest, least)
+        # The mesh's largest magnitude, with the exact one's sign: the two extremes may be level.
+        yield target, float(np.copysign(max(abs(own.value), abs(other.value)), own.value))
+
+
+def _moving(case: Case, exact: MovingResult, trial: MovingResult) -> Pairs:
+    targets = MovingTargets(exact)
+    stride = trial.time.shape[1] // _MOST_INSTANTS + 1
+    for speed in range(len(exact.speeds)):
+        history = targets.deflection(speed, trial.time[speed, ::stride])
+        for station in range(len(exact.stations)):
+            at = (speed, station)
+            yield targets.peak(at), trial.peak_deflection[at]
+            if amplification := targets.amplification(at):
+                yield amplification, trial.amplification[at]
+            yield targets.history(at, trial.deflection[speed, station, ::stride], history[station])
+            if case.moving and case.moving.acceleration_cutoff:
+                yield targets.acceleration(at), trial.peak_acceleration[at]

@@ -1,0 +1,215 @@
+"""A drawing of the beam. The beam is one unit long here, y is up, and symbols have fixed sizes."""
+
+from collections.abc import Iterable
+from itertools import pairwise
+from textwrap import shorten
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..model import Beam, Case, Distributed, Force, Moving, Support
+from .content import one_line
+from .plotting import COLOURS, LITERAL, WIDTH
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_U = 0.012  # half the depth of the stiffest segment, and the unit of every symbol
+_LOAD, _BED = COLOURS[1], COLOURS[2]
+_MOST_LABELS = 16
+
+
+class _Pen:
+    """Strokes and fills are gathered, so that a thousand supports cost one artist."""
+
+    def __init__(self) -> None:
+        self.strokes: list[tuple[ArrayLike, str]] = []
+        self.fills: list[tuple[ArrayLike, str]] = []
+        self.labels: list[tuple[float, float, str, str]] = []
+
+    @staticmethod
+    def _placed(x: float, points: ArrayLike) -> ArrayLike:
+        return np.add(np.multiply(points, _U), [x, 0])
+
+    def stroke(self, x: float, points: ArrayLike, colour: str = "black") -> None:
+        self.strokes.append((self._placed(x, points), colour))
+
+    def fill(self, x: float, points: ArrayLike, colour: str) -> None:
+        self.fills.append((self._placed(x, points), colour))
+
+    def arrow(self, x: float, tail: complex, tip: complex, colour: str = _LOAD) -> None:
+        back = 0.8 * (tail - tip) / abs(tail - tip)
+        for points in ([tail, tip], [tip + back * (1 + 0.4j), tip, tip + back * (1 - 0.4j)]):
+            self.stroke(x, _pairs(points), colour)
+
+    def ground(self, x: float, start: complex, end: complex) -> None:
+        """A line, hatched on its right-hand side."""
+        along = (end - start) / abs(end - start)
+        self.stroke(x, _pairs([start, end]))
+        for point in np.linspace(start, end, 6):
+            self.stroke(x, _pairs([point, point + along * (-0.5 - 0.6j)]))
+
+    def label(self, x: float, y: float, text: str, colour: str) -> None:
+        """At height y, or the next free line beyond it."""
+        half = 0.006 * len(text) + 0.003
+        while any(
+            abs(x - X) < half + 0.006 * len(other) and abs(y - Y) < 1.7 for X, Y, other, _ in self.labels
+        ):
+            y += np.copysign(1.8, y)
+        if len(self.labels) < _MOST_LABELS:
+            self.labels.append((x, y, text, colour))
+
+
+def _pairs(points: Iterable[complex]) -> ArrayLike:
+    return [(point.real, point.imag) for point in points]
+
+
+def _arc(radius: ArrayLike, start: float, end: float) -> list[complex]:
+    return list(np.multiply(radius, np.exp(1j * np.radians(np.linspace(start, end, 40)))))
+
+
+def _zigzag(top: float, bottom: float, width: float) -> ArrayLike:
+    return np.column_stack([np.multiply(width, [0, 0, 1, -1, 1, -1, 0, 0]), np.linspace(top, bottom, 8)])
+
+
+def _segments(pen: _Pen, beam: Beam) -> None:
+    stiffest = max(segment.products.EI or 0 for segment in beam.segments)
+    for segment, (start, end) in zip(
+        beam.segments, pairwise(np.divide(beam.steps, beam.length)), strict=True
+    ):
+        half, span = max(((segment.products.EI or 0) / stiffest) ** (1 / 3), 0.3), (end - start) / _U
+        pen.fill(start, [(0, -half), (span, -half), (span, half), (0, half)], "0.82")
+        if segment.winkler:
+            for x in np.linspace(start, end, int(span / 2.5) + 3)[1:-1]:
+                pen.stroke(x, _zigzag(-half, -4, 0.45), _BED)
+            pen.stroke(start, [(0, -4), (span, -4)], _BED)
+        if segment.pasternak:
+            pen.fill(start, [(0, -half), (span, -half), (span, -half - 0.5), (0, -half - 0.5)], _BED)
+        if segment.compression:
+            pen.label(
+                (start + end) / 2,
+                -5.6,
+                "→ compression ←" if segment.compression > 0 else "← tension →",
+                "black",
+            )
+
+
+def _support(pen: _Pen, support: Support, x: float) -> None:
+    outward = -1 if x < 1e-9 else 1 if x > 1 - 1e-9 else 0
+    if support.type == "pinned":
+        pen.fill(x, [(0, -0.8), (-1.4, -3.4), (1.4, -3.4)], "white")
+        pen.ground(x, -2.2 - 3.4j, 2.2 - 3.4j)
+    elif support.type == "clamped" and outward:
+        pen.ground(x, -3j * outward, 3j * outward)
+    elif support.type == "clamped":
+        pen.fill(x, [(-0.7, 2), (0.7, 2), (0.7, -3.4), (-0.7, -3.4)], "0.3")
+        pen.ground(x, -2.2 - 3.4j, 2.2 - 3.4j)
+    elif support.type == "guided":
+        side = outward or 1
+        pen.stroke(x, [(0, -2.8), (0, 2.8)])
+        for height in (-1.9j, 1.9j):
+            pen.fill(x, _pairs(np.add(_arc(0.5, 0, 360), 0.5 * side + height)), "white")
+        pen.ground(x, side * (1 - 3j), side * (1 + 3j))
+    if support.translational or support.type == "spring":
+        pen.stroke(x, _zigzag(-1, -4.6, 0.9) if support.translational else [(0, -1), (0, -1)])
+        pen.ground(x, -1.8 - 4.6j, 1.8 - 4.6j)
+    if support.rotational:
+        pen.stroke(x, _pairs(_arc(np.linspace(0.3, 2.3, 40), 90, 630)), COLOURS[0])
+    if support.settlement:
+        pen.label(x, -5.6, "↓ settles" if support.settlement > 0 else "↑ rises", "black")
+
+
+def _loads(pen: _Pen, beam: Beam) -> None:
+    length = beam.length
+    spread = [load for load in beam.loads if isinstance(load, Distributed)]
+    strongest = max((max(abs(load.value), abs(load.end_value or 0)) for load in spread), default=0) or 1
+    for number, load in enumerate(beam.loads, start=1):
+        if isinstance(load, Distributed):
+            xs = np.array([load.start, length if load.end is None else load.end]) / length
+            ends = (
+                np.array([load.value, load.value if load.end_value is None else load.end_value])
+                * 3.4
+                / strongest
+            )
+            points = np.linspace(xs[0], xs[1], int((xs[1] - xs[0]) * 25) + 2)
+            heights = np.interp(points, xs, ends)
+            pen.stroke(0, np.column_stack([points / _U, 1.1 + np.abs(heights)]), _LOAD)
+            for x, height in zip(points, heights, strict=True):
+                if abs(height) > 0.8:
+                    pen.arrow(x, *[1.1j + 1j * abs(height), 1.1j][:: 1 if height > 0 else -1], colour=_LOAD)
+            pen.label(float(xs @ [0.7, 0.3]), 5.6, f"q{number}", _LOAD)
+        elif isinstance(load, Force):
+            pen.arrow(load.at / length, *[7.2j, 1.1j][:: 1 if load.value >= 0 else -1], colour=_LOAD)
+            pen.label(load.at / length, 8.3, f"F{number}", _LOAD)
+        else:
+            arc = _arc(3.1, 170, 10)[:: 1 if load.value >= 0 else -1]
+            pen.stroke(load.at / length, _pairs(arc), _LOAD)
+            pen.arrow(load.at / length, arc[-3], arc[-1])
+            pen.label(load.at / length, 5.6, f"M{number}", _LOAD)
+
+
+def _axles(pen: _Pen, moving: Moving, length: float) -> None:
+    lead = min(max(axle.offset for axle in moving.axles) / length + 0.12, 0.85)
+    for axle in moving.axles:
+        if (x := lead - axle.offset / length) >= 0:
+            pen.arrow(x, 7.2j, 2.2j, COLOURS[0])
+            pen.fill(x, _pairs(np.add(_arc(0.6, 0, 360), 1.6j)), "white")
+    pen.arrow(lead, 1 + 6.6j, 6 + 6.6j, COLOURS[0])
+    pen.label(lead + 3.5 * _U, 8.3, "v", COLOURS[0])
+
+
+def draw_beam(subject: Case | Beam, ax: "Axes") -> None:
+    from matplotlib.collections import LineCollection, PolyCollection
+    from matplotlib.ticker import MaxNLocator
+
+    beam, pen = subject.beam if isinstance(subject, Case) else subject, _Pen()
+    length = beam.length
+    _segments(pen, beam)
+    for support in beam.supports:
+        _support(pen, support, support.at / length)
+    for mass in beam.masses:
+        pen.fill(mass.at / length, _pairs(_arc(1.6, 0, 360)), "0.15")
+    for hinge in beam.hinges:
+        pen.fill(hinge.at / length, _pairs(_arc(1.1, 0, 360)), "white")
+        if hinge.rotational:
+            pen.stroke(hinge.at / length, _pairs(_arc(np.linspace(0.2, 2, 40), 90, 630)), COLOURS[0])
+    _loads(pen, beam)
+    if isinstance(subject, Case):
+        if subject.moving:
+            _axles(pen, subject.moving, length)
+        ax.set_title(shorten(one_line(subject.title), 70, placeholder="…"), fontsize="medium", **LITERAL)
+
+    shapes, colours = zip(*pen.fills, strict=True)
+    ax.add_collection(PolyCollection(shapes, facecolors=colours, edgecolors="black", linewidths=0.8))
+    if pen.strokes:
+        shapes, colours = zip(*pen.strokes, strict=True)
+        ax.add_collection(LineCollection(shapes, colors=colours, linewidths=0.9))
+    for x, y, text, colour in pen.labels:
+        ax.text(x, y * _U, text, color=colour, ha="center", va="center", fontsize="small", **LITERAL)
+    heights = [y for _, y, _, _ in pen.labels]
+    ax.set(
+        xlim=(-0.05, 1.05),
+        ylim=(_U * (min(-4.5, *heights, 0) - 1.3), _U * (max(3, *heights, 0) + 1.3)),
+        aspect="equal",
+    )
+    ticks = [
+        x for x in MaxNLocator(8, steps=[1, 2, 2.5, 5, 10]).tick_values(0, length) if x <= length * (1 + 1e-9)
+    ]
+    ax.set_xticks(np.divide(ticks, length), [f"{x:g}" for x in ticks])
+    ax.set(yticks=[], xlabel="x [m]")
+    ax.spines[["top", "left", "right"]].set_visible(False)
+    ax.spines["bottom"].set_bounds(0, 1)
+
+
+def beam_figure(case: Case) -> "Figure":
+    from matplotlib.figure import Figure
+
+    figure = Figure()
+    ax = figure.add_subplot()
+    draw_beam(case, ax)
+    drawn = WIDTH * float(np.ptp(ax.get_ylim())) / 1.1
+    figure.set_size_inches(WIDTH, drawn + 0.75)
+    ax.set_position((0, 0.45 / (drawn + 0.75), 1, drawn / (drawn + 0.75)))
+    return figure

@@ -1,0 +1,52 @@
+"""The report's figures, one at a time, on any matplotlib axes. No global setting is changed."""
+
+from typing import TYPE_CHECKING
+
+from ..compare.charts import Chart
+from ..compare.result import Result
+from ..model import Beam, Case, InputError
+from .drawing import draw_beam
+from .plotting import add_legend, draw_panel
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def _axes(ax: "Axes | None") -> "Axes":
+    if ax is not None:
+        return ax
+    import matplotlib.pyplot as plt
+
+    return plt.subplots(layout="constrained")[1]
+
+
+def plot_beam(subject: Case | Beam, ax: "Axes | None" = None) -> "Axes":
+    """The beam with its supports, springs, hinges, masses, bed and loads."""
+    ax = _axes(ax)
+    draw_beam(subject, ax)
+    return ax
+
+
+def plot(
+    result: Result, kind: str, panel: str | None = None, ax: "Axes | None" = None, *, case: int = 0
+) -> "Axes":
+    """One panel (by default the first) of one of the result's charts; `figure_names` lists them."""
+    panels = {p.name: p for chart in _charts(result, case) if chart.kind == kind for p in chart.panels}
+    if not panels or (panel and panel not in panels):
+        raise InputError(f"this result has no such figure; it has {figure_names(result, case=case)}", kind)
+    ax = _axes(ax)
+    draw_panel(panels[panel or next(iter(panels))], ax)
+    add_legend(ax, ax)
+    return ax
+
+
+def figure_names(result: Result, *, case: int = 0) -> dict[str, list[str]]:
+    """The kinds of chart that `plot` can draw from this result, each with its panels."""
+    names: dict[str, list[str]] = {}
+    for chart in _charts(result, case):
+        names.setdefault(chart.kind, []).extend(panel.name for panel in chart.panels)
+    return names
+
+
+def _charts(result: Result, case: int) -> list[Chart]:
+    return [*(result.cases[case].charts if result.cases else ()), *result.charts]
