@@ -15,6 +15,7 @@ from ..model.arrays import Floats
 from ..model.kinematics import require_supported
 from ..model.layout import moving_stations
 from ..model.results import Progress, acceleration_cutoff
+from ..model.threads import one_thread
 from .modal_response import OUTPUTS, GroupResponse, ModeGroup, on_beam, sum_series
 from .peaks import peaks
 from .shapes import CLOSE, runs
@@ -26,6 +27,7 @@ _INSTANTS = 2001
 _GOOD_ENOUGH = ((1000, 1e-3), (250, 5e-5), (0, 5e-6))
 
 
+@one_thread()
 def moving(beam: Beam, moving: Moving, *, progress: Progress | None = None) -> MovingResult:
     """Histories at 2,001 instants; peaks are found between them, and `deflection_at` takes any others."""
     crossing = _Crossing(beam, moving)

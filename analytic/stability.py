@@ -9,6 +9,7 @@ from ..model.arrays import Floats
 from ..model.fields import read_count
 from ..model.kinematics import held_for_buckling, past_buckling
 from ..model.layout import Layout
+from ..model.threads import one_thread
 from .equations import Equations
 from .roots import Spectrum
 from .shapes import Batch, Shapes, batches
@@ -16,6 +17,7 @@ from .shapes import Batch, Shapes, batches
 _NEGLIGIBLE = 1e-9
 
 
+@one_thread()
 def buckling(beam: Beam, modes: int = 1) -> BucklingResult:
     """The lowest positive factors on every segment's compression at which the beam buckles."""
     modes = read_count(modes, limits.MODES, "buckling.modes")

@@ -8,6 +8,7 @@ from ..model import Beam, InputError, ModalResult, limits
 from ..model.fields import read_count
 from ..model.kinematics import rigid_modes
 from ..model.layout import Layout
+from ..model.threads import one_thread
 from .equations import Equations
 from .roots import Spectrum
 from .shapes import Batch, Shapes, batches
@@ -42,6 +43,7 @@ class Vibration:
         return list(batches(self.spectrum.equations, eigenvalues, Batch.kinetic_samples, self._rigid))
 
 
+@one_thread()
 def modal(beam: Beam, modes: int = 3) -> ModalResult:
     """The lowest modes, mass-normalised. Rigid-body modes count, with omega = 0."""
     modes = read_count(modes, limits.MODES, "modal.modes")

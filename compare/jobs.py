@@ -6,30 +6,15 @@ import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, as_completed
 from contextlib import contextmanager
-from functools import cache
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from ..model import InputError
 from ..model.results import Progress
+from ..model.threads import one_thread
 
 T = TypeVar("T")
 # Starting workers takes about a second.
 _WORTH_A_POOL = 2.0
-
-
-@cache
-def _thread_pools() -> Any:
-    import scipy.linalg  # noqa: F401  (the controller sees only libraries that are already loaded)
-    from threadpoolctl import ThreadpoolController
-
-    return ThreadpoolController()
-
-
-@contextmanager
-def one_thread() -> Iterator[None]:
-    """One BLAS thread: workers do not fight over cores, and sums are taken in one order everywhere."""
-    with _thread_pools().limit(limits=1):
-        yield
 
 
 def _call(job: Callable[[], T]) -> T:

@@ -9,10 +9,11 @@ from typing import TypeAlias
 
 from ..model import Case
 from ..model.results import Progress
+from ..model.threads import one_thread
 from .builtin import load
 from .external.protocol import Outcome, Solver, ask, name_of, solver_rows
 from .formulas import formula_rows
-from .jobs import one_thread, run_jobs
+from .jobs import run_jobs
 from .published import published_rows
 from .records import record
 from .result import Result

@@ -5,12 +5,14 @@ from math import ceil, tau
 from typing import Literal, NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from ..model import Beam, Fem, InputError, Moving, MovingResult, limits
 from ..model.arrays import Floats
 from ..model.kinematics import require_supported
 from ..model.layout import Layout, moving_stations
 from ..model.results import Progress, acceleration_cutoff
+from ..model.threads import one_thread
 from . import eigen
 from .axles import Axles
 from .mesh import Elements
@@ -27,6 +29,7 @@ _KEPT_MODES = 200
 _VALUES_AT_ONCE = 1_200_000
 
 
+@one_thread()
 def moving(
     beam: Beam,
     moving: Moving,
@@ -114,6 +117,7 @@ class _Crossing:
             self.cutoff = acceleration_cutoff(moving, np.sqrt(self.omega2[:3]) / tau)
         else:
             self._find_modes_to_cutoff(6 if self.direct else _KEPT_MODES)
+        self.shapes = np.ascontiguousarray(self.shapes)
         self.damping = 2 * (moving.damping_ratio or 0) * np.sqrt(self.omega2)
         self.damping += self.rayleigh[0] + self.rayleigh[1] * self.omega2
 
@@ -183,8 +187,8 @@ class _Crossing:
     def _cross(self, scheme: Newmark, travel: Floats) -> tuple[Floats, Floats, Floats, Floats]:
         """Deflection, velocity, acceleration and moment, each [station, step]."""
         count = len(self.stations)
-        stepper = ModalStepper(scheme, self.omega2, self.damping)
-        parts = [(self.weights @ stepper.advance(part.modal), part.instant) for part in self._forcing(travel)]
+        stepper = ModalStepper(scheme, self.omega2, self.damping, self.weights)
+        parts = [(stepper.advance(part.modal), part.instant) for part in self._forcing(travel)]
         a, instant = (np.concatenate(arrays, axis=1) for arrays in zip(*parts, strict=True))
         if self.direct:
             loads = (self.axles.loads(travel[stretch]) for stretch in self._stretches(travel))
@@ -196,7 +200,8 @@ class _Crossing:
         return u[:count] + instant[:count], velocity, a[2 * count :], moment
 
     def _stretches(self, travel: Floats) -> Iterator[slice]:
-        size = max(_VALUES_AT_ONCE // max(len(self.omega2), 20 * len(self.moving.axles), 100), 50)
+        per_step = max(len(self.omega2), 20 * len(self.moving.axles), 100)
+        size = (_VALUES_AT_ONCE // (per_step * ModalStepper.BLOCK) + 1) * ModalStepper.BLOCK
         return (slice(start, start + size) for start in range(0, len(travel), size))
 
     def _forcing(self, travel: Floats) -> Iterator[_Forcing]:
@@ -209,8 +214,11 @@ class _Crossing:
                     travel[stretch.start - 2 : stretch.start] if stretch.start else -travel[-1:].repeat(2)
                 )
                 loads = self.axles.loads(np.append(before, here))
-                modal = (loads[2:] - 2 * loads[1:-1] + loads[:-2]) @ self.shapes
+                second_difference = sparse.diags_array(
+                    [1.0, -2.0, 1.0], offsets=[0, 1, 2], shape=(len(here), len(here) + 2), format="csr"
+                )
+                modal = second_difference @ loads @ self.shapes
                 instant = (loads @ self.remainder)[2:].T
                 instant[len(self.stations) :] += self.axles.local_moments(here)
-                self._last = _Forcing(key, np.ascontiguousarray(modal.T), instant)
+                self._last = _Forcing(key, modal, instant)
             yield self._last

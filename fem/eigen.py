@@ -111,7 +111,7 @@ class _Lanczos:
             y -= (basis[:n] @ y) @ basis[:n]
             alpha[n - 1], beta[n - 1] = overlap[-1], np.sqrt(y @ y)
             exhausted = beta[n - 1] <= _NOISE * alpha.max()
-            if exhausted or n == steps or (n > 1.8 * wanted + 3 and n % 2 == 0):
+            if exhausted or n == steps or (n > 1.5 * wanted + 2 and n % (1 + wanted // 15) == 0):
                 inverse, mix, _ = lapack.dstev(alpha[:n], beta[: max(n - 1, 1)])
                 inverse, mix = inverse[::-1], mix[:, ::-1]
                 residual = np.abs(beta[n - 1] * mix[-1])

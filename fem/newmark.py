@@ -33,46 +33,62 @@ class Newmark:
 class ModalStepper:
     """Newmark on q̈ + c q̇ + ω² q = f for many modes, from rest, a stretch of steps at a time.
 
-    Eliminating u and v leaves D₀a₊ + D₁a + D₂a₋ = f₊ − 2f + f₋, a recursive filter on each mode.
+    Eliminating u and v leaves a recurrence in the acceleration a and its last change d, which is
+    written so that a tiny step does not round the frequency away:
+
+        D₀ d₊ = D₂ d − (ωΔt)² a + (f₊ − 2f + f₋)        a₊ = a + d₊
+
+    The steps are cut into blocks, and all blocks of all modes are stepped together from rest. By
+    linearity, each block then needs only the free response to the state in which it really starts.
     """
 
-    def __init__(self, scheme: Newmark, omega2: Floats, damping: Floats) -> None:
+    BLOCK = 64
+
+    def __init__(self, scheme: Newmark, omega2: Floats, damping: Floats, weights: Floats) -> None:
+        """`weights`, [output, mode], combine the modes' accelerations."""
         beta, gamma = scheme.beta, scheme.gamma
         W, C = omega2 * scheme.dt**2, damping * scheme.dt
-        self.D = np.column_stack(
-            [
-                1 + gamma * C + beta * W,
-                -2 + (1 - 2 * gamma) * C + (0.5 + gamma - 2 * beta) * W,
-                1 - (1 - gamma) * C + (0.5 - gamma + beta) * W,
-            ]
-        )
+        D0, D2 = 1 + gamma * C + beta * W, 1 - (1 - gamma) * C + (0.5 - gamma + beta) * W
+        self.keep, self.pull, self.weights = D2 / D0, W / D0, weights / D0
         # These corrections to the first two inputs start a mode with u = v = 0 and a = f.
-        self.start: Floats | None = np.column_stack([gamma * C + beta * W, (gamma - beta) * W - gamma * C])
-        # With a tiny step, D rounds the frequency away; the filter's poles, found near 1, keep it.
-        self.slow_poles = {
-            mode: 1 + np.roots([self.D[mode, 0], C[mode] + (0.5 + gamma) * W[mode], W[mode]]).astype(complex)
-            for mode in np.flatnonzero(W < 1e-7)
-        }
-        self.memory = np.zeros((len(W), 2), complex)
+        self.start = [gamma * C + beta * W, (gamma - beta) * W - gamma * C]
+        self.state = np.zeros((2, len(W)))
 
-    def advance(self, second_differences: Floats) -> Floats:
-        """The accelerations, [mode, step], for the next second differences of f, taken as 0 before t = 0."""
-        from scipy.signal import lfilter
+    def advance(self, inputs: Floats) -> Floats:
+        """Outputs, [output, step], from second differences of f, [step, mode]; f is 0 before t = 0.
 
-        inputs = second_differences
-        if self.start is not None and inputs[:, 0].any():
-            inputs = inputs.copy()
-            inputs[:, :2] += self.start * inputs[:, :1]
-        self.start = None
-        accelerations, one = np.empty(inputs.shape), np.ones(1)
-        for mode, (signal, D, memory) in enumerate(zip(inputs, self.D, self.memory, strict=True)):
-            if mode not in self.slow_poles:
-                accelerations[mode], memory[:] = lfilter(one, D, signal, zi=memory.real)
-                continue
-            for n, pole in enumerate(self.slow_poles[mode]):
-                signal, memory[n : n + 1] = lfilter(one, [1, -pole], signal, zi=memory[n : n + 1])
-            accelerations[mode] = signal.real / D[0]
-        return accelerations
+        Every stretch but the last must be a whole number of blocks.
+        """
+        blocks = -(-len(inputs) // self.BLOCK)
+        # Two more rows, unforced, start from a = 1 and from d = 1: they give the free response.
+        a, d, scratch = np.zeros((3, blocks + 2, len(self.keep)))
+        a[-2], d[-1] = 1, 1
+        keep, pull = np.tile(self.keep, (len(a), 1)), np.tile(self.pull, (len(a), 1))
+        forced, free = (
+            np.empty((self.BLOCK, len(a), len(self.weights))),
+            np.empty((self.BLOCK, 2, len(self.keep))),
+        )
+        for step in range(self.BLOCK):
+            rows = inputs[step :: self.BLOCK]
+            d *= keep
+            d -= np.multiply(pull, a, out=scratch)
+            d[: len(rows)] += rows
+            if self.start:
+                d[0] += self.start.pop(0) * inputs[0]
+            a += d
+            np.matmul(a, self.weights.T, out=forced[step])
+            free[step] = a[-2:]
+
+        ends, states = np.stack([a, d], axis=1), np.empty((blocks, *self.state.shape))
+        for block in range(blocks):
+            states[block] = self.state
+            self.state = ends[block] + self.state[0] * ends[-2] + self.state[1] * ends[-1]
+        carried = (
+            states.reshape(blocks, -1)
+            @ (free * self.weights[:, None, None]).reshape(-1, self.BLOCK, free[0].size).mT
+        )
+        outputs: Floats = (forced[:, :-2].T + carried).reshape(len(self.weights), -1)
+        return outputs[:, : len(inputs)]
 
 
 def step_directly(

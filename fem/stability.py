@@ -7,12 +7,14 @@ from ..model.arrays import Floats
 from ..model.fields import read_count
 from ..model.kinematics import held_for_buckling, past_buckling
 from ..model.layout import Layout
+from ..model.threads import one_thread
 from . import eigen
 from .mesh import Elements, Mesh
 from .shapes import Shapes, too_few_modes
 from .structure import Stiffness, Structure
 
 
+@one_thread()
 def buckling(
     beam: Beam, modes: int = 1, elements: Elements = None, *, element: str = "standard"
 ) -> BucklingResult:

@@ -190,12 +190,15 @@ def _banded_solver(structure: Structure, local: Floats, diagonal: Floats) -> Sol
     scale[places] = local_scale
     local = local * np.outer(local_scale, local_scale)
 
-    width = int((places[:, 3] - places[:, 0]).max())
+    entries = np.nonzero(local.any(axis=0))
+    # An interval's first element is its widest, since only a joint can hold a hinge.
+    widest = places[structure.mesh.joint_nodes[:-1]]
+    width = int((widest[:, entries[0]] - widest[:, entries[1]]).max())
     band = np.zeros((structure.size, 3 * width + 1))
     band[:, 2 * width] = diagonal * scale**2
     flat, by_column = band.ravel(), places.T * (3 * width) + 2 * width
     rows = np.ascontiguousarray(places.T)
-    for i, j in zip(*np.nonzero(local.any(axis=0)), strict=True):
+    for i, j in zip(*entries, strict=True):
         flat[by_column[j] + rows[i]] += local[:, i, j][structure.mesh.interval]
     for shift in (-1, 1):
         joints = structure.joint_moments
@@ -213,6 +216,7 @@ def _banded_solver(structure: Structure, local: Floats, diagonal: Floats) -> Sol
 
     def solve(loads: Floats) -> Floats:
         solution: Floats = lapack.dgbtrs(lu, width, width, (loads.T * scale).T, pivots, overwrite_b=True)[0]
-        return (solution.T * scale).T
+        np.multiply(solution.T, scale, out=solution.T)
+        return solution
 
     return solve

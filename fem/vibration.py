@@ -8,6 +8,7 @@ from ..model.arrays import Floats
 from ..model.fields import read_count
 from ..model.kinematics import rigid_modes
 from ..model.layout import Layout
+from ..model.threads import one_thread
 from . import eigen
 from .mesh import Elements, Mesh
 from .shapes import Shapes, too_few_modes
@@ -15,6 +16,7 @@ from .stability import stable_structure
 from .structure import Stiffness, Structure
 
 
+@one_thread()
 def modal(
     beam: Beam,
     modes: int = 3,
@@ -38,13 +40,15 @@ def lowest_modes(stiffness: Stiffness, count: int) -> tuple[Floats, Floats]:
     layout = stiffness.structure.layout
     rigid = len(rigid_modes(layout))
     # One span of plain Euler–Bernoulli beam has no repeated frequency (Gantmacher and Krein 1950).
-    inner = layout.supported[1:-1] | layout.hinged[1:-1] | (layout.point_inertia[1:-1] > 0)
-    plain = not (layout.shear_flexibility.any() or layout.rotary_inertia.any() or stiffness.forms)
-    distinct = plain and not (rigid or inner.any() or layout.translational.any() or layout.point_mass.any())
-    total = (
-        layout.mass @ layout.lengths + layout.point_mass.sum() + layout.point_inertia.sum() / layout.length**2
-    )
-    shift = -10 * layout.EI.min() / (total * layout.length**3)
+    inner = layout.supported[1:-1] | layout.hinged[1:-1]
+    extras = (layout.shear_flexibility, layout.rotary_inertia, layout.point_mass, layout.point_inertia, inner)
+    distinct = not (rigid or stiffness.forms or layout.translational.any() or any(map(np.any, extras)))
+    # A shift keeps zero and nearly zero frequencies from drowning the rest; without it the band is narrower.
+    shift = 0.0
+    if not distinct or layout.rotational.any():
+        total = layout.mass @ layout.lengths + layout.point_mass.sum()
+        total += layout.point_inertia.sum() / layout.length**2
+        shift = -10 * layout.EI.min() / (total * layout.length**3)
     omega2, vectors = eigen.lowest(stiffness, stiffness.structure.mass, count, shift, distinct=distinct)
     omega2[:rigid] = 0
     return np.maximum(omega2, 0), vectors

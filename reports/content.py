@@ -25,13 +25,17 @@ class Text:
 
 @dataclass(frozen=True)
 class Table:
-    """Columns in `numeric` are set flush right and never broken. `notes` explain the marks in the cells."""
+    """Columns in `numeric` are set flush right and never broken. `notes` explain the marks in the cells.
+
+    On screen, a long table that `folds` starts closed.
+    """
 
     columns: list[str]
     rows: list[list[str]]
     numeric: list[int] = field(default_factory=list)
     caption: str = ""
     notes: list[str] = field(default_factory=list)
+    folds: bool = False
     kind: Literal["table"] = "table"
 
 

@@ -32,8 +32,8 @@ _SIGNS = (
 )
 _REFERENCES = {
     "static": "statics from the beam's differential equation, solved piece by piece to round-off",
-    "modal": "frequencies as roots of its determinant, counted (Wittrick and Williams 1971) and polished to round-off",
-    "buckling": "buckling factors as roots of its determinant, counted and polished to round-off",
+    "modal": "frequencies as roots of the beam's determinant, counted (Wittrick and Williams 1971) and polished to round-off",
+    "buckling": "buckling factors as roots of the beam's determinant, counted and polished to round-off",
     "moving": "moving loads from the exact influence line and exact modes, with closed-form time responses",
 }
 _LIMITS = (

@@ -40,7 +40,7 @@ def inputs_table(inputs: dict[str, Any]) -> Table:
     for part in ("fem", "static", "modal", "buckling", "moving"):
         if inputs.get(part):
             rows.append([part, _described(inputs[part], _UNITS)])
-    return Table(["part", "input"], rows, caption="inputs")
+    return Table(["part", "input"], rows, caption="inputs", folds=True)
 
 
 def _described(entry: dict[str, Any], units: dict[str, str]) -> str:

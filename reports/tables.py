@@ -127,7 +127,9 @@ def _error_table(rows: list[Row]) -> Table:
         ),
     ]
     return replace(
-        build(rows, [column for column in columns if column], ", ".join(caption)), notes=notes.lines
+        build(rows, [column for column in columns if column], ", ".join(caption)),
+        notes=notes.lines,
+        folds=True,
     )
 
 

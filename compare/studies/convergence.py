@@ -15,9 +15,10 @@ from ...model.errors import located
 from ...model.fields import read_count
 from ...model.layout import Layout
 from ...model.results import Progress
+from ...model.threads import one_thread
 from ..charts import Chart, Panel, Series
 from ..external.protocol import Solver, name_of
-from ..jobs import one_thread, run_jobs
+from ..jobs import run_jobs
 from ..records import record
 from ..result import Records, Result
 from ..rows import UNITS, Setting, Target
@@ -56,7 +57,7 @@ def converge(
 
     with one_thread():
         refiner = Refiner(case, solver)
-        result = Result("converge", cases=[record(case, refiner.exact, {})], solver=name_of(solver))
+        result = Result("converge", cases=[record(refiner.case, refiner.exact, {})], solver=name_of(solver))
         if sizes or not counts:
             _refine_mesh(result, refiner, _meshes(case, sizes), solve_all)
         if case.moving and (counts or not sizes):

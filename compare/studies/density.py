@@ -108,13 +108,13 @@ def _search(case: Case, solver: Solver | None) -> _Search:
     if not obstacle:
         failing = ladder[-2].elements if len(ladder) > 1 else refiner.intervals - 1
         level = _smallest(solve, failing, level, "elements", goal, refiner.intervals)
-        ladder = [*(rung for rung in ladder if rung.elements != level.elements), level]
         while level.steps:
             level = _smallest(partial(refiner.try_solve, level.elements), 0, level, "steps", goal, 1)
             coarser = refiner.try_solve(level.elements - 1, level.steps)
             if level.elements == refiner.intervals or coarser.error > goal:
                 break
             level = coarser
+        ladder = [*(rung for rung in ladder if rung.elements != level.elements), level]
 
     rows = refiner.rows(level)
     size = f"{level.elements} elements" + (f" and {level.steps} steps" if level.steps else "")
@@ -124,7 +124,14 @@ def _search(case: Case, solver: Solver | None) -> _Search:
     if obstacle:
         finding = f"{name}: {percent(goal)} cannot be reached, since {obstacle}."
         finding += f" The best found is with {size}: {best}." if governing else ""
-    search = _Search(name, level, not obstacle, finding, rows, record(case, refiner.exact, {}))
+    search = _Search(
+        name,
+        level,
+        not obstacle,
+        finding,
+        rows,
+        record(case.overridden(elements=level.elements), refiner.exact, {}),
+    )
     search.benchmark = _benchmark(refiner, search, ladder)
     return search
 

@@ -1,0 +1,34 @@
+"""Prints each target's measured ratio after pytest-benchmark's own tables."""
+
+# group: the slower and the faster benchmark, and the bound on their ratio
+TARGETS = {
+    "10 modes, 1,000 elements": ("opensees", "beamcheck", "at least", 10),
+    "10 modes, 10,000 elements": ("opensees", "beamcheck", "at least", 30),
+    "one crossing": ("opensees", "beamcheck", "at least", 40),
+    "100 speeds": ("opensees", "beamcheck", "at least", 100),
+    "20 exact modes, three spans": ("opensees", "beamcheck", "at least", 1),
+    "static and 10 modes, large mesh": ("100000", "10000", "at most", 15),
+    "exact side, many spans": ("100", "10", "at most", 15),
+    "beamcheck --help": ("beamcheck", "imports", "at most", 2),
+    "beamcheck run crane-girder": ("beamcheck", "imports", "at most", 4),
+}
+
+
+def pytest_terminal_summary(terminalreporter, config):
+    runs = config._benchmarksession.benchmarks
+    medians = {(run.group, run.extra_info.get("side")): run.stats.median for run in runs if run.stats.data}
+    terminalreporter.section("ratios of medians")
+    for group, (slow, fast, sense, bound) in TARGETS.items():
+        if (group, slow) in medians and (group, fast) in medians:
+            times = medians[group, slow], medians[group, fast]
+            ratio = times[0] / times[1]
+            met = ratio >= bound if sense == "at least" else ratio <= bound
+            terminalreporter.line(
+                f"{group:32}{1e3 * times[0]:9.1f} /{1e3 * times[1]:7.1f} ms = {ratio:6.1f}"
+                f"   {sense} {bound}: {'met' if met else 'MISSED'}"
+            )
+    for run in runs:
+        if "peak_megabytes" in run.extra_info:
+            terminalreporter.line(
+                f"peak memory at {run.extra_info['side']} elements: {run.extra_info['peak_megabytes']} MB"
+            )
