@@ -26,7 +26,7 @@ def count_and_determinant(equations: Equations) -> tuple[Ints, Floats]:
     maps = _minors(equations.transfer(pieces.h))
     trials, last = len(equations.omega2), len(layout.x) - 1
     translational, rotational = equations.translational.T, equations.rotational.T
-    pushes, turns = translational.any(axis=1), rotational.any(axis=1)
+    pushes, turns = (np.count_nonzero(springs, axis=1) for springs in (translational, rotational))
     decouples = layout.hinged | (layout.fixes_deflection & layout.fixes_rotation)
     decouples[last] = True
 

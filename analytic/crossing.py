@@ -50,7 +50,10 @@ def moving(beam: Beam, moving: Moving, *, progress: Progress | None = None) -> M
         speeds,
         stations,
         time,
-        *histories,
+        deflection=histories[0],
+        velocity=histories[1],
+        acceleration=histories[2],
+        moment=histories[3],
         peak_deflection=peak,
         peak_acceleration=peak_acceleration,
         static_deflection=crossing.crawl_peak,
@@ -123,9 +126,7 @@ class _Crossing:
             if number == len(self.rounds):
                 self._add_round()
             added = [GroupResponse(group, self.moving, speed) for group in self.rounds[number]]
-            change = np.sum([response.at(time, slice(None)) for response in added], axis=0).reshape(
-                total.shape
-            )
+            change = np.sum([response.at(time, slice(None)) for response in added], axis=0).reshape(total.shape)
             total += change
             responses += added
             modes += sum(len(group.batch.states) for group in self.rounds[number])

@@ -115,9 +115,7 @@ class Equations:
         return np.concatenate(rows, axis=-2)
 
 
-_EVEN_AND_ODD = np.array([[1 / factorial(k), 1 / factorial(k + 1)] for k in range(TERMS - 2, -1, -2)])[
-    ..., None, None
-]
+_EVEN_AND_ODD = np.array([[1 / factorial(k), 1 / factorial(k + 1)] for k in range(TERMS - 2, -1, -2)])[..., None, None]
 
 
 @dataclass(frozen=True, eq=False)

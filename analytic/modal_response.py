@@ -6,6 +6,8 @@ follows from continuity. The series is chosen so that nothing is divided by a va
 resonance, at the critical speed or above it, is no special case.
 """
 
+from typing import cast
+
 import numpy as np
 
 from ..model import Moving
@@ -147,4 +149,4 @@ def _particular(exponent: Complexes, forcing: Floats) -> Complexes:
         upward[k + 1] = (rate * upward[k] + forcing[:, :, k]) / (k + 1)
         j = TERMS - 1 - k
         downward[j] = ((j + 1) * downward[j + 1] - forcing[:, :, j]) / divisor
-    return np.moveaxis(np.where(slow, upward, downward)[:-1], 0, 2)
+    return cast(Complexes, np.moveaxis(np.where(slow, upward, downward)[:-1], 0, 2))

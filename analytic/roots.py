@@ -82,7 +82,8 @@ class Spectrum:
             roots[active[done]] = np.where(np.abs(fa) < np.abs(fb), a, b)[done]
             if done.all():
                 return np.sort(roots)
-            active, a, b, fa, fb, step, offset = (v[~done] for v in (active, a, b, fa, fb, step, offset))
+            active = active[~done]
+            a, b, fa, fb, step, offset = (values[~done] for values in (a, b, fa, fb, step, offset))
             least = 0.45 * _RESOLUTION * np.maximum(a, b) / np.abs(b - a)
             x = a + np.clip(np.nan_to_num(step, nan=0.5), least, 1 - least) * (b - a)
             below, log_det = self.evaluate(x)
@@ -92,9 +93,9 @@ class Spectrum:
             a, fa, b, fb = x, fx, np.where(same, b, a), np.where(same, fb, fa)
             with np.errstate(all="ignore"):
                 xi, phi = (a - b) / (c - b), (fa - fb) / (fc - fb)
-                inverse_quadratic = fa / (fb - fa) * fc / (fb - fc) + (c - a) / (b - a) * fa / (
-                    fc - fa
-                ) * fb / (fc - fb)
+                inverse_quadratic = fa / (fb - fa) * fc / (fb - fc) + (c - a) / (b - a) * fa / (fc - fa) * fb / (
+                    fc - fb
+                )
                 step = np.where((phi**2 < xi) & ((1 - phi) ** 2 < 1 - xi), inverse_quadratic, 0.5)
 
 

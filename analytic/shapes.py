@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import cast
 
 import numpy as np
 from scipy.linalg import solve_triangular
@@ -66,7 +67,7 @@ class Batch:
         w = self.values("deflection", grid)
         peak = np.abs(w).max(axis=1)
         leading = np.argmax(np.abs(w) >= 0.9 * peak[:, None], axis=1)
-        return np.copysign(peak, w[np.arange(len(w)), leading])
+        return cast(Floats, np.copysign(peak, w[np.arange(len(w)), leading]))
 
 
 @dataclass(frozen=True, eq=False)

@@ -84,9 +84,7 @@ def influence_line(beam: Beam, quantity: str, station: float) -> Fields:
     return _solve(replace(layout, settlement=none), forces, none, np.zeros((len(none) - 1, 2)), kinks)
 
 
-def _solve(
-    layout: Layout, forces: Floats, couples: Floats, intensity: Floats, kinks: Floats | None = None
-) -> Fields:
+def _solve(layout: Layout, forces: Floats, couples: Floats, intensity: Floats, kinks: Floats | None = None) -> Fields:
     equations = Equations.vibrating(layout, np.zeros(1))
     pieces = Pieces.for_equations(equations)
     interval, joints, h = pieces.interval, pieces.first, pieces.h[pieces.interval]

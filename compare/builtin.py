@@ -12,9 +12,7 @@ _FOLDER = resources.files(f"{__package__}.cases")
 
 
 def example_names() -> list[str]:
-    return sorted(
-        entry.name.removesuffix(".toml") for entry in _FOLDER.iterdir() if entry.name.endswith(".toml")
-    )
+    return sorted(entry.name.removesuffix(".toml") for entry in _FOLDER.iterdir() if entry.name.endswith(".toml"))
 
 
 def example_text(name: str) -> str:

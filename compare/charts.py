@@ -23,9 +23,7 @@ class Series:
     def of(cls, label: str, role: Role, x: ArrayLike, y: ArrayLike, group: int = 0) -> Self:
         """Finite points only, to six digits: enough to draw."""
         points = np.array([x, y], float).reshape(2, -1)
-        xs, ys = (
-            [float(f"{value:.6g}") for value in axis] for axis in points[:, np.isfinite(points).all(axis=0)]
-        )
+        xs, ys = ([float(f"{value:.6g}") for value in axis] for axis in points[:, np.isfinite(points).all(axis=0)])
         return cls(label, role, xs, ys, group)
 
 

@@ -36,14 +36,10 @@ def _static(exact: StaticResult, trial: StaticResult | None) -> Chart:
         if trial:
             sides.append(Series.of("FE", "trial", *field_curve(trial, quantity, edges)))
         panels.append(Panel(quantity, "x [m]", quantity, sides, UNITS[quantity], down=quantity != "shear"))
-    return Chart(
-        "static", "Deflection, moment and shear. Positive deflection and moment are drawn down.", panels
-    )
+    return Chart("static", "Deflection, moment and shear. Positive deflection and moment are drawn down.", panels)
 
 
-def _shapes(
-    beam: Beam, exact: ModalResult | BucklingResult, trial: ModalResult | BucklingResult | None
-) -> Chart:
+def _shapes(beam: Beam, exact: ModalResult | BucklingResult, trial: ModalResult | BucklingResult | None) -> Chart:
     modal = isinstance(exact, ModalResult)
     values = exact.omega if isinstance(exact, ModalResult) else exact.load_factor
     x = np.union1d(np.linspace(0, beam.length, 121), exact.fields.edges[:200])
@@ -53,8 +49,7 @@ def _shapes(
     for mode, value in enumerate(values[:_MOST_SHAPES]):
         # The Timoshenko cut-off mode has rotation and no deflection.
         deflects = (
-            np.abs(shapes["deflection"][mode]).max()
-            > 1e-8 * beam.length * np.abs(shapes["rotation"][mode]).max()
+            np.abs(shapes["deflection"][mode]).max() > 1e-8 * beam.length * np.abs(shapes["rotation"][mode]).max()
         )
         quantity = "deflection" if deflects else "rotation"
         shape = shapes[quantity][mode]
@@ -66,9 +61,7 @@ def _shapes(
             fitted = basis @ np.linalg.lstsq(basis, shape)[0]
             series.append(Series.of("FE", "trial", x, fitted / (np.abs(fitted).max() or 1)))
         title = f"{value:.6g} rad/s, {value / 2 / np.pi:.5g} Hz" if modal else f"factor {value:.6g}"
-        panels.append(
-            Panel(f"mode {mode + 1}", "x [m]", quantity, series, title=f"{mode + 1}: {title}", down=True)
-        )
+        panels.append(Panel(f"mode {mode + 1}", "x [m]", quantity, series, title=f"{mode + 1}: {title}", down=True))
     kind, name = ("modes", "Mode shapes") if modal else ("buckling", "Buckling shapes")
     shown = f" (the first {_MOST_SHAPES})" if len(values) > _MOST_SHAPES else ""
     return Chart(kind, f"{name}{shown}, scaled to a peak of 1.", panels)
@@ -79,9 +72,7 @@ def thinned(time: Floats, values: Floats, stretches: int = 200) -> tuple[Floats,
     if len(time) <= 2 * stretches:
         return time, values
     parts = np.array_split(np.arange(len(time)), stretches)
-    keep = np.unique(
-        [0, len(time) - 1, *(part[f(values[part])] for part in parts for f in (np.argmin, np.argmax))]
-    )
+    keep = np.unique([0, len(time) - 1, *(part[f(values[part])] for part in parts for f in (np.argmin, np.argmax))])
     return time[keep], values[keep]
 
 
@@ -115,18 +106,12 @@ def _moving(exact: MovingResult, trial: MovingResult | None) -> list[Chart]:
             for label, side in sides:
                 name, values = f"{label}, x = {exact.stations[n]:.4g} m", side.amplification[order, n]
                 series.append(
-                    Series.of(
-                        name, "exact" if side is exact else "points", exact.speeds[order], values, group
-                    )
+                    Series.of(name, "exact" if side is exact else "points", exact.speeds[order], values, group)
                 )
         critical = exact.critical_speed
         if critical and critical < 1.5 * exact.speeds.max():
             height = [np.nanmin(exact.amplification), np.nanmax(exact.amplification)]
             series.append(Series.of("critical speed", "guide", [critical] * 2, height))
-        caption = "Amplification against speed." + (
-            f" The critical speed is {critical:.6g} m/s." if critical else ""
-        )
-        charts.append(
-            Chart("amplification", caption, [Panel("amplification", "speed [m/s]", "amplification", series)])
-        )
+        caption = "Amplification against speed." + (f" The critical speed is {critical:.6g} m/s." if critical else "")
+        charts.append(Chart("amplification", caption, [Panel("amplification", "speed [m/s]", "amplification", series)]))
     return charts

@@ -38,9 +38,7 @@ class Span:
         if any(values.any() for values in absent):
             return None
         left, right = (
-            ("free", "pinned", "guided", "clamped")[
-                int(layout.fixes_deflection[n]) + 2 * int(layout.fixes_rotation[n])
-            ]
+            ("free", "pinned", "guided", "clamped")[int(layout.fixes_deflection[n]) + 2 * int(layout.fixes_rotation[n])]
             for n in (0, -1)
         )
         nu2 = float(layout.EI[0] * layout.shear_flexibility[0] / layout.length**2)
@@ -66,11 +64,7 @@ class Span:
 
 
 def series_frequency(span: Span) -> float | None:
-    return (
-        None
-        if span.k is None
-        else float(np.pi**2 * span.frequency_unit * maximov.functions(span.k).frequency)
-    )
+    return None if span.k is None else float(np.pi**2 * span.frequency_unit * maximov.functions(span.k).frequency)
 
 
 def formula_rows(case: Case, exact: Solution) -> list[Row]:

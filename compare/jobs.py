@@ -73,9 +73,7 @@ def _start_worker() -> None:
 
 
 @contextmanager
-def workers(
-    jobs: int = 1, scheduler: str | None = None, seconds: float = float("inf")
-) -> Iterator[Executor | None]:
+def workers(jobs: int = 1, scheduler: str | None = None, seconds: float = float("inf")) -> Iterator[Executor | None]:
     """An executor on `jobs` local processes or a Dask cluster; None if about `seconds` of work is too little."""
     if jobs < 1:
         raise InputError(f"must be 1 or more, not {jobs}", "--jobs")
@@ -117,8 +115,6 @@ def _cluster(address: str) -> Iterator[Executor]:
     try:
         client = Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError):
-        raise InputError(
-            f"no Dask scheduler answers at {address}; check the address", "--scheduler"
-        ) from None
+        raise InputError(f"no Dask scheduler answers at {address}; check the address", "--scheduler") from None
     with client:
         yield client.get_executor(pure=False)

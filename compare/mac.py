@@ -35,9 +35,7 @@ def _project(beam: Beam, exact: ModalResult, trial: ModalResult, reach: Floats) 
         equal = np.flatnonzero(np.abs(exact.omega - exact.omega[mode]) <= reach[mode])
         basis = np.linalg.qr(shapes[equal].T)[0]
         score = min(float(np.sum((shape @ basis) ** 2) / (shape @ shape)), 1.0)
-        note = (
-            f"MAC against the subspace of modes {equal[0] + 1} to {equal[-1] + 1}" if len(equal) > 1 else ""
-        )
+        note = f"MAC against the subspace of modes {equal[0] + 1} to {equal[-1] + 1}" if len(equal) > 1 else ""
         scores.append((score, note))
     return scores
 

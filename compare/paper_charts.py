@@ -21,9 +21,7 @@ def paper_charts() -> list[Chart]:
 
 def _unit_span(ends: str, rotational: float = 0.0, **properties: float) -> Beam:
     supports = [
-        Support(at=at, type=kind, rotational=rotational)
-        for at, kind in enumerate(ends.split("-"))
-        if kind != "free"
+        Support(at=at, type=kind, rotational=rotational) for at, kind in enumerate(ends.split("-")) if kind != "free"
     ]
     segment = Segment(**{"length": 1.0, "EI": 1.0, "mass_per_length": 1.0, **properties})
     return Beam(segments=[segment], supports=supports, theory="shear" if segment.kGA else "euler-bernoulli")
@@ -42,21 +40,15 @@ def _functions_of_k() -> Chart:
         moments = []
         for group, (place, x) in enumerate((("midspan", 0.5), ("end", 0.0))):
             moments.append(Series.of(f"exact, {place}", "exact", k, [abs(r.moment(x)) for r in exact], group))
-            moments.append(
-                Series.of(f"series, {place}", "trial", k, getattr(series, f"{name}_{place}_moment"), group)
-            )
+            moments.append(Series.of(f"series, {place}", "trial", k, getattr(series, f"{name}_{place}_moment"), group))
         title = "central force" if name == "force" else "uniform load"
-        panels.append(
-            Panel(f"{name} deflection", "k", f"w EI / {unit}·L³", deflection, title=title, log_x=True)
-        )
+        panels.append(Panel(f"{name} deflection", "k", f"w EI / {unit}·L³", deflection, title=title, log_x=True))
         panels.append(Panel(f"{name} moments", "k", f"|M| / {unit}·L", moments, title=title, log_x=True))
     frequency = [
         Series.of("exact", "exact", k, [analytic.modal(beam, 1).omega[0] / np.pi**2 for beam in beams]),
         Series.of("series", "trial", k, series.frequency),
     ]
-    panels.append(
-        Panel("frequency", "k", "ω₁ / ω₁ when pinned", frequency, title="first frequency", log_x=True)
-    )
+    panels.append(Panel("frequency", "k", "ω₁ / ω₁ when pinned", frequency, title="first frequency", log_x=True))
     caption = "Maximov and Dunchev (2013), figures 2 to 6: the one-term functions of k = 16EI/(Lc), and the exact ones."
     return Chart("maximov", caption, panels)
 
@@ -66,13 +58,14 @@ def _frequency_ratios() -> Chart:
     for ends in khachiyan.ENDS:
         ratios = np.array([khachiyan.frequency_ratio(ends, value) for value in nu2])
         bending = analytic.modal(_unit_span(ends)).omega
-        general = np.array(
-            [analytic.modal(_unit_span(ends, kGA=1 / value)).omega / bending for value in marked]
-        )
+        general = np.array([analytic.modal(_unit_span(ends, kGA=1 / value)).omega / bending for value in marked])
         series = [Series.of(f"mode {n + 1}", "exact", nu2, ratios[:, n], n) for n in range(3)]
         series += [Series.of("", "points", marked, general[:, n], n) for n in range(3)]
         panels.append(Panel(ends, "ν²", "ω / ω in pure bending", series, title=ends))
-    caption = "Khachiyan (1967), figure 1: how shear lowers the frequencies. Lines: the paper's equations. Marks: the general solver."
+    caption = (
+        "Khachiyan (1967), figure 1: how shear lowers the frequencies. "
+        "Lines are the paper's equations, and marks the general exact solver."
+    )
     return Chart("khachiyan", caption, panels)
 
 
@@ -102,9 +95,7 @@ def _krylov() -> Chart:
     travel = np.linspace(0, 1.5, 241)
     for speed in (35.0, 75.0):
         time = travel * span.length / speed
-        general = analytic.moving(
-            beam, Moving(speed=speed, axles=[Axle(force=force)], stations=[12], after=12 / speed)
-        )
+        general = analytic.moving(beam, Moving(speed=speed, axles=[Axle(force=force)], stations=[12], after=12 / speed))
         series = [
             Series.of("whole", "exact", travel, span.deflection(12, time, speed, force)),
             Series.of("forced", "exact", travel, span.forced(12, time, speed, force), 1),
@@ -116,9 +107,7 @@ def _krylov() -> Chart:
                 general.deflection[0, 0, ::100],
             ),
         ]
-        panels.append(
-            Panel(f"{speed:g} m/s", "vt / L", "deflection", series, "m", title=f"{speed:g} m/s", down=True)
-        )
+        panels.append(Panel(f"{speed:g} m/s", "vt / L", "deflection", series, "m", title=f"{speed:g} m/s", down=True))
     caption = (
         "Szcześniak and Ataman (2018), figures 7 and 8: the forced and free parts of Krylov's solution at midspan. "
         "The paper gives no mass; 1000 kg/m is assumed."
@@ -136,9 +125,7 @@ def _bed_buckling() -> Chart:
     series = [
         Series.of("eq. 33", "exact", stiffness, [span.buckling_load for span in spans] / stiffness**2),
         Series.of("general solver", "points", marked, [factor(value) for value in marked]),
-        Series.of(
-            "lower bound", "guide", stiffness, [span.buckling_lower_bound for span in spans] / stiffness**2
-        ),
+        Series.of("lower bound", "guide", stiffness, [span.buckling_lower_bound for span in spans] / stiffness**2),
     ]
     caption = "Szcześniak and Ataman (2018), figure 6: the buckling load S against the bed's stiffness k."
     return Chart("bed-buckling", caption, [Panel("buckling", "L (k/EI)^¼", "S / √(k EI)", series)])

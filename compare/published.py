@@ -69,9 +69,7 @@ def _modal(case: Case, entry: Published, omega: Target) -> Target:
         return omega
     span = Span.of(case.beam)
     if span is None:
-        raise InputError(
-            f"{entry.formula or entry.quantity} is defined for one plain uniform span; remove it"
-        )
+        raise InputError(f"{entry.formula or entry.quantity} is defined for one plain uniform span; remove it")
     parameter, note = omega.reference / span.frequency_unit, ""
     if entry.formula:
         value, note = series_frequency(span), "printed from the series, and checked against it"
@@ -85,9 +83,7 @@ def _modal(case: Case, entry: Published, omega: Target) -> Target:
     else:
         value = None
     if value is None:
-        raise InputError(
-            f"{entry.formula or entry.quantity} is not defined for these end conditions; remove it"
-        )
+        raise InputError(f"{entry.formula or entry.quantity} is not defined for these end conditions; remove it")
     return replace(omega, quantity=entry.quantity, reference=value, scale=abs(value) or 1.0, note=note)
 
 

@@ -19,10 +19,7 @@ def features(case: Case) -> dict[str, bool]:
         **{analysis: analysis in case.analyses for analysis in ("static", "modal", "buckling", "moving")},
         "steps": len(segments) > 1,
         "section shape": any(segment.section for segment in segments),
-        **{
-            f"{kind} support": any(s.type == kind for s in supports)
-            for kind in ("pinned", "clamped", "guided")
-        },
+        **{f"{kind} support": any(s.type == kind for s in supports) for kind in ("pinned", "clamped", "guided")},
         "translational spring": any(support.translational for support in supports),
         "rotational spring": any(support.rotational for support in supports),
         "settlement": any(support.settlement for support in supports),
@@ -48,14 +45,10 @@ def features(case: Case) -> dict[str, bool]:
 
 def record(case: Case, exact: Mapping[str, Solution], trial: Mapping[str, Solution]) -> CaseRecord:
     """`trial` holds our own FE solutions, and is empty when something else is on trial."""
-    kept = CaseRecord(
-        case.name, to_document(case), case.source, [k for k, used in features(case).items() if used]
-    )
+    kept = CaseRecord(case.name, to_document(case), case.source, [k for k, used in features(case).items() if used])
     if trial:
         kept.facts["elements"] = elements = sum(mesh_of(case))
-        kept.notes.append(
-            f"{case.beam.theory} theory; {elements} {case.fem.element} elements, {case.fem.mass} mass"
-        )
+        kept.notes.append(f"{case.beam.theory} theory; {elements} {case.fem.element} elements, {case.fem.mass} mass")
     for analysis, solution in exact.items():
         kept.charts += case_charts(case.beam, solution, trial.get(analysis))
         if isinstance(solution, MovingResult) and solution.truncation_error is not None:

@@ -96,9 +96,7 @@ class Result:
 
     def _repr_html_(self) -> str:
         frames = (frame for frame in (self.summary, self.benchmark, self.table) if len(frame))
-        tables = (
-            frame.to_html(index=False, na_rep="", max_rows=60, classes="tex2jax_ignore") for frame in frames
-        )
+        tables = (frame.to_html(index=False, na_rep="", max_rows=60, classes="tex2jax_ignore") for frame in frames)
         return f"<p><b>{'Passed' if self.passed else 'Failed'}</b></p>" + "".join(tables)
 
     def to_json(self) -> str:
@@ -140,9 +138,7 @@ def load_result(path: str | os.PathLike[str]) -> Result:
         saved = json.loads(text)
         if saved["schema"] > SCHEMA:
             raise InputError("comes from a later beamcheck; upgrade to read it", "schema", file)
-        rows = [
-            {**row, "varied": {k: v for k, v in row.items() if k not in COLUMNS}} for row in saved["rows"]
-        ]
+        rows = [{**row, "varied": {k: v for k, v in row.items() if k not in COLUMNS}} for row in saved["rows"]]
         tables = {f"{name}_rows": saved[name] for name in ("summary", "benchmark")}
         return TypeAdapter(Result).validate_python({**saved, **tables, "rows": rows})
     except InputError:

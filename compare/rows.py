@@ -44,9 +44,7 @@ class Row:
 
     @property
     def label(self) -> str:
-        return (
-            f"{self.quantity} ({self.place})" if self.place else self.quantity or self.analysis or "the case"
-        )
+        return f"{self.quantity} ({self.place})" if self.place else self.quantity or self.analysis or "the case"
 
 
 COLUMNS = tuple(column.name for column in fields(Row) if column.name != "varied")
@@ -81,6 +79,10 @@ class Target:
     doubt: float = 0.0
     note: str = ""
 
+    @property
+    def label(self) -> str:
+        return Row("", self.analysis, self.quantity, self.mode, self.x, self.speed, self.side).label
+
     def judge(self, case: str, method: str, value: float, tolerance: float, note: str = "") -> Row:
         known = isfinite(value)
         error = float((value - self.reference) / self.scale) if known else None
@@ -109,9 +111,7 @@ class Target:
 
 def worst(rows: list[Row]) -> Row | None:
     """The row with the largest error."""
-    return max(
-        (row for row in rows if row.error is not None), key=lambda row: abs(row.error or 0), default=None
-    )
+    return max((row for row in rows if row.error is not None), key=lambda row: abs(row.error or 0), default=None)
 
 
 def percent(fraction: float | None, *, signed: bool = False) -> str:

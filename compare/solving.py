@@ -43,14 +43,10 @@ def solve_exactly(case: Case, analysis: str, progress: Progress | None = None) -
         if analysis == "moving" and case.moving:
             return analytic.moving(case.beam, case.moving, progress=progress)
         modes = max([modes_of(case, analysis), *printed])
-        return (
-            analytic.modal(case.beam, modes) if analysis == "modal" else analytic.buckling(case.beam, modes)
-        )
+        return analytic.modal(case.beam, modes) if analysis == "modal" else analytic.buckling(case.beam, modes)
 
 
-def solve_by_elements(
-    case: Case, analysis: str, mesh: Elements = None, progress: Progress | None = None
-) -> Solution:
+def solve_by_elements(case: Case, analysis: str, mesh: Elements = None, progress: Progress | None = None) -> Solution:
     beam, element, mass = case.beam, case.fem.element, case.fem.mass
     mesh = mesh or mesh_of(case)
     with located(file=case.file):
@@ -67,7 +63,4 @@ def rough_seconds(case: Case) -> float:
     """A guess at a case's solving time, good enough to tell whether worker processes would pay."""
     modes, elements = most_modes(case), case.fem.elements or 20
     crossing = len(case.moving.speed) * (1.0 if case.beam.has_shear else 0.1) if case.moving else 0
-    return (
-        len(case.analyses) * (0.015 + 1e-6 * elements * (modes + 10) + 1e-3 * modes + 3e-6 * modes**2)
-        + crossing
-    )
+    return len(case.analyses) * (0.015 + 1e-6 * elements * (modes + 10) + 1e-3 * modes + 3e-6 * modes**2) + crossing

@@ -35,6 +35,4 @@ def held_tight(row: Row) -> Row:
     """A case's own tolerance may be wide, to admit a paper's formula; a solver's rows do not share it."""
     if row.method not in ("fem", "external") or row.error is None or (row.tolerance or 0) <= FE_TOLERANCE:
         return row
-    return replace(
-        row, tolerance=FE_TOLERANCE, verdict=row.verdict if abs(row.error) <= FE_TOLERANCE else "fail"
-    )
+    return replace(row, tolerance=FE_TOLERANCE, verdict=row.verdict if abs(row.error) <= FE_TOLERANCE else "fail")

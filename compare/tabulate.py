@@ -30,9 +30,7 @@ def pairs(case: Case, exact: Solution, trial: Solution, *, shapes: bool = True) 
 
 
 def judged(case: Case, found: Pairs | list[tuple[Target, float]], method: str = "fem") -> list[Row]:
-    return [
-        target.judge(case.name, method, value, case.tolerance_for(target.analysis)) for target, value in found
-    ]
+    return [target.judge(case.name, method, value, case.tolerance_for(target.analysis)) for target, value in found]
 
 
 def _static(case: Case, exact: StaticResult, trial: StaticResult) -> Pairs:

@@ -42,17 +42,11 @@ class StaticTargets:
         left, right = (float(self.exact.at(quantity, x, side)) for side in ("left", "right"))
         if abs(left - right) <= 1e-9 * self.peaks[quantity]:
             return [self._target(quantity, quantity, right, x)]
-        return [
-            self._target(quantity, quantity, value, x, side)
-            for side, value in (("left", left), ("right", right))
-        ]
+        return [self._target(quantity, quantity, value, x, side) for side, value in (("left", left), ("right", right))]
 
     def reactions(self) -> list[Target]:
         places = sorted(support.at for support in self.beam.supports)
-        return [
-            self._target("reaction", "reaction", *pair)
-            for pair in zip(self.exact.reactions, places, strict=True)
-        ]
+        return [self._target("reaction", "reaction", *pair) for pair in zip(self.exact.reactions, places, strict=True)]
 
     def largest(self, field: str, like: float | None = None) -> Target:
         """Where the least and the greatest values are equally large, the one with the sign of `like`."""
@@ -96,15 +90,11 @@ class MovingTargets:
     def __init__(self, exact: MovingResult) -> None:
         self.exact = exact
 
-    def _target(
-        self, quantity: str, reference: float, scale: float, at: tuple[int, int], note: str
-    ) -> Target:
+    def _target(self, quantity: str, reference: float, scale: float, at: tuple[int, int], note: str) -> Target:
         exact = self.exact
         doubt = 0.0 if exact.truncation_error is None or "acc" in quantity else exact.truncation_error[at]
         speed, x = float(exact.speeds[at[0]]), float(exact.stations[at[1]])
-        return Target(
-            "moving", quantity, float(reference), float(scale or 1), None, x, speed, None, float(doubt), note
-        )
+        return Target("moving", quantity, float(reference), float(scale or 1), None, x, speed, None, float(doubt), note)
 
     def scale(self, at: tuple[int, int]) -> float:
         peaks = self.exact.peak_deflection
@@ -124,9 +114,7 @@ class MovingTargets:
     def acceleration(self, at: tuple[int, int]) -> Target:
         peaks = self.exact.peak_acceleration
         note = f"acceleration of the modes up to {self.exact.acceleration_cutoff:.6g} Hz"
-        return self._target(
-            "peak_acceleration", peaks[at], max(peaks[at], FLOOR * peaks[at[0]].max()), at, note
-        )
+        return self._target("peak_acceleration", peaks[at], max(peaks[at], FLOOR * peaks[at[0]].max()), at, note)
 
     def deflection(self, speed: int, time: Floats) -> Floats:
         assert self.exact.deflection_at is not None

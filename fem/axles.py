@@ -22,7 +22,7 @@ class Axles:
         self._element, xi = locate(mesh.nodes, stations)
         interval = mesh.interval[self._element]
         h = mesh.h[interval]
-        self._arm = xi * h
+        self._arm, self._on_node = xi * h, (xi == 0) | (xi == 1)
         # −EIθ′ of the interior functions; the rest of the moment follows from the element's two forces.
         curvature = horner(derivative(shapes.rotation[interval, 4:]), xi[:, None]) / h[:, None]
         self._interior = -structure.layout.EI[interval, None] * curvature
@@ -45,21 +45,28 @@ class Axles:
         pointers = np.append(0, on.sum(axis=1).cumsum()) * width
         return sparse.csr_array((data, each.indices, pointers), shape=(len(travel), self.structure.size))
 
-    def local_moments(self, travel: Floats) -> Floats:
-        """What an axle on a station's own element adds to its moment, were the element's ends held."""
-        mesh, shapes = self.structure.mesh, self.structure.family
-        moments = np.zeros((len(self.stations), len(travel)))
-        for row, element, arm, interior in zip(
-            moments, self._element, self._arm, self._interior, strict=True
-        ):
+    def local(self, travel: Floats) -> Floats:
+        """What an axle on a station's own element adds to `readout`, were that element's ends held.
+
+        It is the static recovery inside an element, and holds the kink under the axle. `travel` is sorted.
+        """
+        mesh, shapes, layout = self.structure.mesh, self.structure.family, self.structure.layout
+        added = np.zeros((2, len(self.stations), len(travel)))
+        for n, (element, x) in enumerate(zip(self._element, self._arm, strict=True)):
             interval, ends = mesh.interval[element], mesh.nodes[element : element + 2]
+            functions, h = shapes.deflection[interval], mesh.h[interval]
+            # The interior functions have already given their share.
+            shares = np.array([horner(functions[4:], x / h), self._interior[n]]) / shapes.interior_stiffness[interval]
             for force, offset in zip(self.forces, self.offsets, strict=True):
                 during = slice(*np.searchsorted(travel, ends + offset))
                 into = travel[during] - offset - ends[0]
-                N = horner(shapes.deflection[interval], into[:, None] / mesh.h[interval])
-                counted = N[:, 4:] @ (interior / shapes.interior_stiffness[interval])
-                row[during] += force * (N[:, 0] * arm - N[:, 1] - np.maximum(arm - into, 0) - counted)
-        return moments
+                N, past = horner(functions, into[:, None] / h).T, np.maximum(x - into, 0)
+                bending = (past**3 / 6 - N[0] * x**3 / 6 + N[1] * x**2 / 2) / layout.EI[interval]
+                deflection = bending + (N[0] * x - past) * layout.shear_flexibility[interval]
+                held = np.array([deflection * (not shapes.kind.startswith("linear")), N[0] * x - N[1] - past])
+                added[:, n, during] += force * (held - shares @ N[4:])
+        added[0, self._on_node] = 0
+        return added.reshape(-1, len(travel))
 
     def crawl_peaks(self, influence: Floats) -> Floats:
         """The largest static deflection at each station, whose influence vectors are the columns."""
@@ -68,8 +75,10 @@ class Axles:
         even = np.linspace(0, corners.max(), 1000 + min(4 * len(nodes), 20_000))
         travel, peaks = np.append(even, corners), np.zeros(len(self.stations))
         for reach in even[1] / 30.0 ** np.arange(3):
+            travel = np.sort(travel)
             stretches = np.array_split(travel, len(travel) * len(self.offsets) // 100_000 + 1)
-            size = np.abs(np.concatenate([self.loads(stretch) @ influence for stretch in stretches]))
+            nodal = np.concatenate([self.loads(stretch) @ influence for stretch in stretches])
+            size = np.abs(nodal + self.local(travel)[: len(peaks)].T)
             peaks = np.maximum(peaks, size.max(axis=0))
             travel = np.add.outer(travel[size.argmax(axis=0)], np.linspace(-reach, reach, 61)).ravel()
         return peaks

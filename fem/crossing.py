@@ -58,9 +58,7 @@ def moving(
     coarse, settled = crossing.sweep(steps, progress), 0
     while True:
         if 2 * steps > limits.STEPS:
-            raise InputError(
-                "no step within the limit is accurate enough; set steps yourself", "moving.steps"
-            )
+            raise InputError("no step within the limit is accurate enough; set steps yourself", "moving.steps")
         steps *= 2
         fine = crossing.sweep(steps, progress)
         peak_change, history_change = _changes(coarse, fine)
@@ -146,11 +144,9 @@ class _Crossing:
         limit = stable_step(self.stiffness, moving.beta, moving.gamma)
         scheme, cure = f"beta = {moving.beta:g}", f"set beta to {moving.gamma / 2:g} or more"
         if limit == 0:
-            problem = (
-                f"some unknowns have no mass, so the stable limit of the step is 0 with {scheme}; {cure}"
-            )
+            problem = f"some unknowns have no mass, so the stable limit of the step is 0 with {scheme}; {cure}"
             raise InputError(problem, "moving.beta")
-        least = ceil(self.windows.max() / limit)
+        least: int = ceil(self.windows.max() / limit)
         if least > (moving.steps or limits.STEPS // 2):
             raise InputError(
                 f"the step is unstable with {scheme}: the stable limit is {limit:.4g} s; "
@@ -174,7 +170,10 @@ class _Crossing:
             speeds,
             self.stations,
             np.outer(self.windows, np.linspace(0, 1, steps + 1)),
-            *histories,
+            deflection=histories[0],
+            velocity=histories[1],
+            acceleration=histories[2],
+            moment=histories[3],
             peak_deflection=_crests(histories[0])[0],
             peak_acceleration=_crests(histories[2])[0],
             static_deflection=self.crawl_peaks,
@@ -193,11 +192,12 @@ class _Crossing:
         if self.direct:
             loads = (self.axles.loads(travel[stretch]) for stretch in self._stretches(travel))
             u, v, y = step_directly(self.stiffness, scheme, self.rayleigh, loads, self.axles.readout)
-            return u[:count], v[:count], a[2 * count :], y[count:] + self.axles.local_moments(travel)
-        u, v = scheme.integrate(a[: 2 * count])
+            instant, moment = self.axles.local(travel), y[count:]
+        else:
+            u, v = scheme.integrate(a[: 2 * count])
+            moment = u[count:] + self.rayleigh[1] * v[count:]
         velocity = v[:count] + np.gradient(instant[:count], scheme.dt, axis=1)
-        moment = u[count:] + self.rayleigh[1] * v[count:] + instant[count:]
-        return u[:count] + instant[:count], velocity, a[2 * count :], moment
+        return u[:count] + instant[:count], velocity, a[2 * count :], moment + instant[count:]
 
     def _stretches(self, travel: Floats) -> Iterator[slice]:
         per_step = max(len(self.omega2), 20 * len(self.moving.axles), 100)
@@ -210,15 +210,13 @@ class _Crossing:
             key = (travel[-1], len(travel), stretch.start)
             if self._last is None or self._last.key != key:
                 here = travel[stretch]
-                before = (
-                    travel[stretch.start - 2 : stretch.start] if stretch.start else -travel[-1:].repeat(2)
-                )
+                before = travel[stretch.start - 2 : stretch.start] if stretch.start else -travel[-1:].repeat(2)
                 loads = self.axles.loads(np.append(before, here))
                 second_difference = sparse.diags_array(
                     [1.0, -2.0, 1.0], offsets=[0, 1, 2], shape=(len(here), len(here) + 2), format="csr"
                 )
                 modal = second_difference @ loads @ self.shapes
                 instant = (loads @ self.remainder)[2:].T
-                instant[len(self.stations) :] += self.axles.local_moments(here)
+                instant += self.axles.local(here)
                 self._last = _Forcing(key, modal, instant)
             yield self._last

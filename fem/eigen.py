@@ -25,9 +25,7 @@ def lowest(
     """
     structure = stiffness.structure
     root = structure.root(form)
-    limits.require_memory(
-        (structure.size + root.shape[0]) * (2.0 * count + 60), f"{count} modes", "fem.elements"
-    )
+    limits.require_memory((structure.size + root.shape[0]) * (2.0 * count + 60), f"{count} modes", "fem.elements")
     if len(structure.massive(form)) <= 3 * count + 40:
         vectors = every_pair(stiffness, form, shift)[1][:, :count]
     else:
@@ -97,7 +95,7 @@ class _Lanczos:
         steps = 2 * wanted + 36
         basis, responses = np.empty((steps + 1, self.root.shape[0])), np.empty((steps, self.root.shape[1]))
         alpha, beta = np.zeros((2, steps))
-        start = self._apply(solve, self._clear(self.random.random(self.root.shape[0]) - 0.5))[0]
+        start = self._apply(solve, self._clear(self.random.uniform(-1, 1, len(basis[0]))))[0]
         before = np.linalg.norm(start)
         start = self._clear(self._clear(start))
         if not np.linalg.norm(start) > 1e-10 * before:

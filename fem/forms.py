@@ -48,7 +48,7 @@ class Form:
 
     def root(self, interval: Ints, dofs: Ints) -> sparse.csr_array:
         """R with A = RᵀR."""
-        active = self.rows.any(axis=(1, 2))[interval]
+        active = np.asarray(self.rows.any(axis=(1, 2)))[interval]
         spread = scatter(self.rows[interval[active]], dofs[active], len(self.points))
         at = np.flatnonzero(self.points)
         if not len(at):

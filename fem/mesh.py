@@ -31,9 +31,7 @@ class Mesh:
         joint_nodes = np.append(0, counts.cumsum())
         interval, h = np.repeat(np.arange(len(counts)), counts), layout.lengths / counts
         rank = np.arange(len(interval)) - joint_nodes[interval]
-        return cls(
-            np.append(layout.x[interval] + rank * h[interval], layout.length), h, interval, joint_nodes
-        )
+        return cls(np.append(layout.x[interval] + rank * h[interval], layout.length), h, interval, joint_nodes)
 
     def __len__(self) -> int:
         return len(self.interval)
@@ -57,9 +55,7 @@ def _divide(layout: Layout, elements: Elements, modes: int) -> Ints:
             raise InputError(f"give one count for each of the {len(lengths)} intervals", "fem.elements")
         read_count(sum(elements), limits.ELEMENTS, "fem.elements")
         return np.array([read_count(count, limits.ELEMENTS, "fem.elements") for count in elements])
-    total = (
-        _default(layout, modes) if elements is None else read_count(elements, limits.ELEMENTS, "fem.elements")
-    )
+    total = _default(layout, modes) if elements is None else read_count(elements, limits.ELEMENTS, "fem.elements")
     if total < len(lengths):
         raise InputError(
             f"{total} cannot put a node at every step, support, hinge and mass; give at least {len(lengths)}",
@@ -80,5 +76,5 @@ def _default(layout: Layout, modes: int) -> int:
     tension = np.abs(layout.pasternak - layout.compression)
     decay_rate = np.maximum((layout.winkler / layout.EI) ** 0.25, np.sqrt(tension / layout.EI)).max()
     half_waves = modes + np.count_nonzero(layout.holds_deflection[1:-1])
-    wanted = max(20, 6 * half_waves, 3 * decay_rate * layout.length, 2 * len(layout.EI))
+    wanted = float(np.max([20, 6 * half_waves, 3 * decay_rate * layout.length, 2 * len(layout.EI)]))
     return int(min(wanted, limits.ELEMENTS))

@@ -84,8 +84,7 @@ class ModalStepper:
             states[block] = self.state
             self.state = ends[block] + self.state[0] * ends[-2] + self.state[1] * ends[-1]
         carried = (
-            states.reshape(blocks, -1)
-            @ (free * self.weights[:, None, None]).reshape(-1, self.BLOCK, free[0].size).mT
+            states.reshape(blocks, -1) @ (free * self.weights[:, None, None]).reshape(-1, self.BLOCK, free[0].size).mT
         )
         outputs: Floats = (forced[:, :-2].T + carried).reshape(len(self.weights), -1)
         return outputs[:, : len(inputs)]

@@ -15,9 +15,7 @@ from .structure import Stiffness, Structure
 
 
 @one_thread()
-def buckling(
-    beam: Beam, modes: int = 1, elements: Elements = None, *, element: str = "standard"
-) -> BucklingResult:
+def buckling(beam: Beam, modes: int = 1, elements: Elements = None, *, element: str = "standard") -> BucklingResult:
     """The lowest positive factors on every segment's compression at which the mesh buckles."""
     modes = read_count(modes, limits.MODES, "buckling.modes")
     layout = held_for_buckling(Layout.of(beam))
@@ -50,7 +48,9 @@ def _factors(structure: Structure, modes: int) -> tuple[Floats, Floats]:
     # The tension grows with the factor too. With it held at λ, the compression alone buckles at μ(λ),
     # and Newton's method solves μ(λ) = λ for one mode after another.
     stretch = structure.root(structure.slope_form(-pulling))
-    factors, shapes, factor = [], [], 1.0
+    factors: list[float] = []
+    shapes: list[Floats] = []
+    factor = 1.0
     for mode in range(modes):
         for _ in range(80):
             values, vectors = eigen.lowest(Stiffness(structure, factor * pulling), pushing, modes)

@@ -32,9 +32,7 @@ class Structure:
     def __init__(self, layout: Layout, mesh: Mesh, settings: Fem) -> None:
         self.layout, self.mesh, self.settings = layout, mesh, settings
         self.family = family(settings.element, layout, mesh.h)
-        limits.require_memory(
-            8.0 * len(mesh) * self.family.unknowns**2, f"{len(mesh):,} such elements", "fem.elements"
-        )
+        limits.require_memory(8.0 * len(mesh) * self.family.unknowns**2, f"{len(mesh):,} such elements", "fem.elements")
         # At each node: w, θ, a joint's moment, θ beyond a hinge; then the next element's own unknowns.
         semi_rigid = layout.hinge_stiffness > 0
         extra = np.zeros(len(mesh) + 1, int)
@@ -48,9 +46,7 @@ class Structure:
         self.forces: Ints = inside[:, -2:]
         self.joint_w: Ints = self.w[mesh.joint_nodes]
         self.joint_moments: Ints = self.joint_w[semi_rigid] + 2
-        self.fixed: Ints = np.append(
-            self.joint_w[layout.fixes_deflection], self.joint_w[layout.fixes_rotation] + 1
-        )
+        self.fixed: Ints = np.append(self.joint_w[layout.fixes_deflection], self.joint_w[layout.fixes_rotation] + 1)
 
         self.diagonal = self._at_joints(layout.translational, layout.rotational)
         self.diagonal[self.dofs[:, 4:]] = self.family.interior_stiffness[mesh.interval]
@@ -100,7 +96,7 @@ class Structure:
         B = scatter(self.family.deformation[self.mesh.interval, :, :4], self.dofs[:, :4], self.size)
         joints = self.joint_moments
         if len(joints):
-            kinks = scatter(np.tile([-1.0, 1.0], (len(joints), 1, 1)), joints[:, None] + [-1, 1], self.size)
+            kinks = scatter(np.tile([-1.0, 1.0], (len(joints), 1, 1)), np.add.outer(joints, [-1, 1]), self.size)
             B = sparse.vstack([B, kinks], format="csr")
         return np.append(self.forces, joints), B
 
@@ -113,7 +109,7 @@ class Structure:
     def massive(self, form: Form) -> Ints:
         """The free unknowns that the form acts on."""
         acts = form.points > 0
-        acts[self.dofs[form.rows.any(axis=1)[self.mesh.interval]]] = True
+        acts[self.dofs[np.asarray(form.rows.any(axis=1))[self.mesh.interval]]] = True
         acts[self.fixed] = False
         return np.flatnonzero(acts)
 
@@ -129,9 +125,7 @@ class Stiffness:
 
     def __init__(self, structure: Structure, compression: Floats | None = None) -> None:
         self.structure = structure
-        self.forms = structure.stiffness_forms(
-            structure.layout.compression if compression is None else compression
-        )
+        self.forms = structure.stiffness_forms(structure.layout.compression if compression is None else compression)
 
     @cached_property
     def roots(self) -> list[tuple[float, sparse.csr_array]]:
@@ -149,9 +143,7 @@ class Stiffness:
         """Twice the strain energy of each column; stationary in s, so its error is of second order."""
         places, B = self.structure.deformation
         total = self.structure.diagonal @ vectors**2 + 2 * np.einsum("ij,ij->j", vectors[places], B @ vectors)
-        return np.asarray(
-            total + sum(sign * ((root @ vectors) ** 2).sum(axis=0) for sign, root in self.roots)
-        )
+        return np.asarray(total + sum(sign * ((root @ vectors) ** 2).sum(axis=0) for sign, root in self.roots))
 
     def assembled(self) -> sparse.csr_array:
         """The usual K, over all of z; the rows of s are empty."""
@@ -159,9 +151,7 @@ class Stiffness:
         diagonal = self.structure.diagonal.copy()
         K = B.T @ sparse.diags_array(-1 / diagonal[places]) @ B
         diagonal[places] = 0
-        return sparse.csr_array(
-            sum((sign * R.T @ R for sign, R in self.roots), K + sparse.diags_array(diagonal))
-        )
+        return sparse.csr_array(sum((sign * R.T @ R for sign, R in self.roots), K + sparse.diags_array(diagonal)))
 
     def factor(self, times: float = 0.0, form: Form | None = None) -> Solve:
         """A solver for (K + times × form) z = f, with z zero at rigid supports."""

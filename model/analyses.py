@@ -1,13 +1,14 @@
 """The settings of the mesh and of each analysis."""
 
+import warnings
 from collections.abc import Mapping
 from typing import Annotated, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
 from . import limits, units
-from .errors import InputError
-from .fields import Position, Record, Tolerance, choice, count, measure, read_list, read_ratio, several
+from .errors import InputError, InputWarning
+from .fields import Position, Record, Tolerance, choice, count, measure, read_list, read_measure, read_ratio, several
 
 ANALYSES = ("static", "modal", "buckling", "moving")
 ELEMENT_KINDS = ("standard", "high-order", "linear-reduced", "linear-full")
@@ -66,20 +67,31 @@ class _SpeedRange(Record):
     count: Annotated[int, count(limits.SPEEDS)]
 
 
+def _read_damping_ratio(given: object) -> float:
+    ratio = read_ratio(given)
+    if ratio > 1 and "%" not in str(given):
+        message = (
+            f'a bare damping_ratio of {ratio:g} is overdamped, {ratio:.0%} of critical; for percent write "{ratio:g}%"'
+        )
+        warnings.warn(message, InputWarning, stacklevel=2)
+    return ratio
+
+
+def _read_rayleigh(given: object) -> tuple[float, float]:
+    pair = read_list(given, limits.PARTS)
+    if len(pair) != 2:
+        raise InputError("takes two coefficients, as in C = a0 M + a1 K; write [a0, a1]")
+    return read_measure(pair[0], units.RATE, "non-negative"), read_measure(pair[1], units.TIME, "non-negative")
+
+
 class Moving(Record):
     """Axles that cross from x = 0, the beam being at rest. Without `stations`: midspans and free ends."""
 
     speed: Annotated[tuple[_Speed, ...], BeforeValidator(_read_speeds)]
     axles: Annotated[tuple[Axle, ...], several(limits.PARTS)] = ()
     stations: _Stations = ()
-    damping_ratio: Annotated[float, BeforeValidator(read_ratio)] | None = None
-    rayleigh_damping: (
-        tuple[
-            Annotated[float, measure(units.RATE, "non-negative")],
-            Annotated[float, measure(units.TIME, "non-negative")],
-        ]
-        | None
-    ) = None
+    damping_ratio: Annotated[float, BeforeValidator(_read_damping_ratio)] | None = None
+    rayleigh_damping: Annotated[tuple[float, float], BeforeValidator(_read_rayleigh)] | None = None
     after: Annotated[float, measure(units.TIME, "non-negative")] = 0.0
     steps: Annotated[int, count(limits.STEPS)] | None = None
     beta: Annotated[float, measure(units.PURE, "non-negative")] = 0.25

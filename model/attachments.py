@@ -35,8 +35,7 @@ class Support(Record):
         for key, fixed in (("translational", self.fixes_deflection), ("rotational", self.fixes_rotation)):
             if fixed and getattr(self, key):
                 raise InputError(
-                    f"contradicts a {self.type} support, which is rigid that way; "
-                    "remove the spring or change the type",
+                    f"contradicts a {self.type} support, which is rigid that way; remove the spring or change the type",
                     key,
                 )
         if self.type == "spring" and not self.model_fields_set & {"rotational", "translational"}:

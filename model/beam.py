@@ -1,6 +1,7 @@
 """A whole beam: segments end to end, what sits on them, and the theory that describes them."""
 
 from bisect import bisect_left
+from collections.abc import Sequence
 from fractions import Fraction
 from itertools import accumulate, pairwise
 from math import fsum
@@ -93,11 +94,13 @@ class Beam(Record):
     def _check_positions(self) -> Self:
         length = self.length
         gap = COINCIDENCE * length
-        for name, parts in (("support", self.supports), ("hinge", self.hinges), ("mass", self.masses)):
+        placed: dict[str, Sequence[Support | Hinge | Mass]]
+        placed = {"support": self.supports, "hinge": self.hinges, "mass": self.masses}
+        for name, parts in placed.items():
             for number, part in enumerate(parts, start=1):
                 require_on_beam(part.at, length, f"{name}.{number}.at")
-        for name, parts in (("support", self.supports), ("hinge", self.hinges)):
-            ordered = sorted((part.at, number) for number, part in enumerate(parts, start=1))
+        for name in ("support", "hinge"):
+            ordered = sorted((part.at, number) for number, part in enumerate(placed[name], start=1))
             for (first, one), (second, other) in pairwise(ordered):
                 if second - first <= gap:
                     problem = f"is in the same place as {name} {one}, x = {first:g} m; merge the two"

@@ -70,9 +70,7 @@ class Case(Record):
     ) -> Self:
         """A copy with the command line's settings. Another theory sets the published values aside."""
         mesh = {"elements": elements, "element": element, "mass": mass}
-        changes: dict[str, Any] = {
-            "fem": self.fem.replace(**{k: v for k, v in mesh.items() if v is not None})
-        }
+        changes: dict[str, Any] = {"fem": self.fem.replace(**{k: v for k, v in mesh.items() if v is not None})}
         if theory is not None:
             changes["beam"] = self.beam.replace(theory=theory)
             if changes["beam"].theory != self.beam.theory:

@@ -1,5 +1,6 @@
 """The base of every input object, and the validators that its fields are built from."""
 
+import re
 import warnings
 from collections.abc import Iterable, Mapping
 from functools import partial
@@ -64,11 +65,12 @@ def measure(dimension: units.Dimension, sign: Sign = "any") -> BeforeValidator:
 
 
 def read_count(value: object, limit: int, key: str = "") -> int:
-    if isinstance(value, bool) or not isinstance(value, Real) or value % 1 != 0 or value < 1:
+    number: Any = int(value) if isinstance(value, str) and re.fullmatch(r"\s*[0-9]{1,20}\s*", value) else value
+    if isinstance(number, bool) or not isinstance(number, Real) or number % 1 != 0 or number < 1:
         raise InputError(f"must be a whole number, 1 or more, not {value!r}", key)
-    if limit < value:
+    if not number <= limit:
         raise InputError(f"{value} is past the limit of {limit:,}; ask for fewer", key)
-    return int(float(value))
+    return int(float(number))
 
 
 def count(limit: int) -> BeforeValidator:

@@ -1,6 +1,6 @@
 """A beam as arrays: uniform intervals between joints. Bookkeeping only; both solvers start from it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -9,8 +9,10 @@ from numpy.typing import ArrayLike
 
 from .analyses import Moving
 from .arrays import Bools, Floats, Ints
-from .attachments import Distributed, Force, Moment
+from .attachments import Distributed, Force, Hinge, Mass, Moment, Support
 from .beam import COINCIDENCE, Beam, require_on_beam
+
+_BY_INTERVAL = ("EI", "shear_flexibility", "mass", "rotary_inertia", "winkler", "pasternak", "compression")
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,14 +62,14 @@ class Layout:
             )
         by_interval = np.array(properties, float)[np.searchsorted(steps, (x[:-1] + x[1:]) / 2) - 1].T
 
-        def gather(parts: tuple[object, ...], name: str = "") -> Floats:
-            joints = nearest(x, [part.at for part in parts])  # type: ignore[attr-defined]
+        def gather(parts: Sequence[Support | Hinge | Mass], name: str = "") -> Floats:
+            joints = nearest(x, [part.at for part in parts])
             values = [float(getattr(part, name)) if name else 1.0 for part in parts]
             return np.bincount(joints, values, len(x)).astype(float)
 
         return cls(
-            x,
-            *by_interval,
+            x=x,
+            **dict(zip(_BY_INTERVAL, by_interval, strict=True)),
             supported=gather(beam.supports) > 0,
             fixes_deflection=gather(beam.supports, "fixes_deflection") > 0,
             fixes_rotation=gather(beam.supports, "fixes_rotation") > 0,

@@ -88,9 +88,7 @@ class Segment(Record):
         if coefficient is None and section and self.E and shear_modulus:
             coefficient = section.shear_coefficient(self.E / (2 * shear_modulus) - 1)
         mass = _settle("mass_per_length", self.mass_per_length, _product(self.density, area), "density × A")
-        rotary = _settle(
-            "rotary_inertia", self.rotary_inertia, _product(self.density, second_moment), "density × I"
-        )
+        rotary = _settle("rotary_inertia", self.rotary_inertia, _product(self.density, second_moment), "density × I")
         if rotary is None and area:
             rotary = _product(mass, second_moment, 1 / area)
         return Products(

@@ -48,17 +48,23 @@ def decode(content: bytes, file: str) -> str:
     try:
         text = content.decode(encoding)
     except UnicodeDecodeError:
-        if encoding != "utf-8" or 0 in content:
-            text = "\0"
-        else:
-            encoding = min(_CODE_PAGES, key=lambda page: _oddities(content[:100_000], page))
-            text = content.decode(encoding, errors="replace")
-            message = f"{file}: not UTF-8, so read as {encoding}; save it as UTF-8 if letters look wrong"
-            warnings.warn(message, InputWarning, stacklevel=2)
-    if "\0" in text.rstrip("\0") or text == "\0":
+        text = _decode_legacy(content, file) if encoding == "utf-8" and 0 not in content else "\0binary"
+    if "\0" in text.rstrip("\0"):
         raise InputError("is not a text file; save it as UTF-8 text", file=file)
     text = text.replace("\ufeff", "").rstrip("\0\x1a")
     return unicodedata.normalize("NFC", re.sub(r"\r*\n|\r", "\n", text))
+
+
+def _decode_legacy(content: bytes, file: str) -> str:
+    text = content.decode("utf-8", errors="replace")
+    if text.count("\ufffd") < len(re.findall("[^\0-\x7f\ufffd]", text)):
+        encoding = "UTF-8 with stray bytes"
+    else:
+        encoding = min(_CODE_PAGES, key=lambda page: _oddities(content[:100_000], page))
+        text = content.decode(encoding, errors="replace")
+    message = f"{file}: not valid UTF-8, so read as {encoding}; save it as UTF-8 if letters look wrong"
+    warnings.warn(message, InputWarning, stacklevel=3)
+    return text
 
 
 def _oddities(content: bytes, page: str) -> int:

@@ -32,8 +32,8 @@ _SIGNS = (
 )
 _REFERENCES = {
     "static": "statics from the beam's differential equation, solved piece by piece to round-off",
-    "modal": "frequencies as roots of the beam's determinant, counted (Wittrick and Williams 1971) and polished to round-off",
-    "buckling": "buckling factors as roots of the beam's determinant, counted and polished to round-off",
+    "modal": "frequencies from the beam's determinant, counted (Wittrick and Williams 1971) and found to round-off",
+    "buckling": "buckling factors from the beam's determinant, counted and found to round-off",
     "moving": "moving loads from the exact influence line and exact modes, with closed-form time responses",
 }
 _LIMITS = (
@@ -51,26 +51,20 @@ _MOST_FAILURES = 200
 def verdict(result: Result) -> list[Block]:
     counts = result.counts
     if result.kind == "gci" and not counts:
-        return [
-            Text("No exact answer is available: the limits and the GCI are estimates, and nothing is judged.")
-        ]
+        return [Text("No exact answer is available: the limits and the GCI are estimates, and nothing is judged.")]
     names = {
         "pass": "pass",
         "fail": "fail",
         "erratum": "erratum" if counts["erratum"] == 1 else "errata",
         "skipped": "skipped",
     }
-    tally = ", ".join(
-        f"{counts[key]} {name}" for key, name in names.items() if counts[key] or key in ("pass", "fail")
-    )
+    tally = ", ".join(f"{counts[key]} {name}" for key, name in names.items() if counts[key] or key in ("pass", "fail"))
     blocks: list[Block] = [
         Text(f"{'PASSED' if result.passed else 'FAILED'}: {tally}.", "pass" if result.passed else "fail")
     ]
     row = worst([row for row in result.rows if row.verdict and row.method in ("fem", "external")])
     if row:
-        settings = "".join(
-            f", {key} = {value}" for key, value in row.varied.items() if result.kind == "sweep"
-        )
+        settings = "".join(f", {key} = {value}" for key, value in row.varied.items() if result.kind == "sweep")
         where = f" in {row.case}" if len(result.cases) > 1 else settings
         blocks.append(
             Text(
@@ -118,17 +112,11 @@ def brief(result: Result, *, everything: bool = True) -> list[Block]:
                 row["analysis"] for row in result.summary_rows if row["status"] != "exact"
             }
             blocks += error_tables(
-                [
-                    row
-                    for row in rows[case.name]
-                    if everything or row.analysis not in exact or row.verdict == "fail"
-                ]
+                [row for row in rows[case.name] if everything or row.analysis not in exact or row.verdict == "fail"]
             )
     if result.kind == "validate":
         blocks += [source_table(result), *_failures(result, 10)]
-        largest = [
-            worst([row for row in rows if row.verdict == "erratum"]) for rows in by_source(result).values()
-        ]
+        largest = [worst([row for row in rows if row.verdict == "erratum"]) for rows in by_source(result).values()]
         if any(largest):
             caption = "the largest erratum of each source (--all shows every row)"
             blocks.append(exception_table([row for row in largest if row], caption, reasons=False))
@@ -155,9 +143,7 @@ def full(result: Result) -> list[Block]:
             *_case(case, rows[case.name]),
         ]
     if result.charts or _study_tables(result):
-        body.append(
-            Heading("The papers' figures, redrawn" if result.kind == "validate" else "The study", 2, "study")
-        )
+        body.append(Heading("The papers' figures, redrawn" if result.kind == "validate" else "The study", 2, "study"))
         body += [*_study_tables(result), *(Picture(chart, chart.caption) for chart in result.charts)]
     body += [
         Heading("Versions, command and limits", 2, "limits"),
@@ -182,19 +168,15 @@ def _case(record: CaseRecord, rows: list[Row]) -> list[Block]:
     reference = f"Reference: {'; '.join(_REFERENCES[analysis] for analysis in analyses)}."
     if "truncation_error" in record.facts:
         facts = record.facts
-        reference += f" With {facts['exact_modes']} modes, the estimated truncation error is {facts['truncation_error']:.0e} of the peak."
+        reference += f" With {facts['exact_modes']} modes, "
+        reference += f"the estimated truncation error is {facts['truncation_error']:.0e} of the peak."
     blocks: list[Block] = [
-        Picture(
-            case, "The beam. Depth is drawn to suggest stiffness, and loads are numbered as in the inputs."
-        ),
+        Picture(case, "The beam. Depth is drawn to suggest stiffness, and loads are numbered as in the inputs."),
         inputs_table(record.inputs),
         Text(_SIGNS, "note"),
         Text(f"Source: {record.source or 'the case as given'}.", "note"),
         *([Text(reference, "note")] if analyses else []),
-        *(
-            Text(f"FE model: {note}." if n == 0 else f"{note}.", "note")
-            for n, note in enumerate(record.notes)
-        ),
+        *(Text(f"FE model: {note}." if n == 0 else f"{note}.", "note") for n, note in enumerate(record.notes)),
     ]
     return [*blocks, *error_tables(rows), *(Picture(chart, chart.caption) for chart in record.charts)]
 
@@ -210,6 +192,4 @@ def _coverage(result: Result) -> Table:
     ]
     letters = [chr(ord("A") + n) for n in range(len(covered))]
     key = "; ".join(f"{letter}: {source}" for letter, source in zip(letters, covered, strict=True))
-    return Table(
-        ["feature", *letters], rows, list(range(1, len(covered) + 1)), "cases that use each feature", [key]
-    )
+    return Table(["feature", *letters], rows, list(range(1, len(covered) + 1)), "cases that use each feature", [key])

@@ -54,9 +54,7 @@ class _Pen:
     def label(self, x: float, y: float, text: str, colour: str) -> None:
         """At height y, or the next free line beyond it."""
         half = 0.006 * len(text) + 0.003
-        while any(
-            abs(x - X) < half + 0.006 * len(other) and abs(y - Y) < 1.7 for X, Y, other, _ in self.labels
-        ):
+        while any(abs(x - X) < half + 0.006 * len(other) and abs(y - Y) < 1.7 for X, Y, other, _ in self.labels):
             y += np.copysign(1.8, y)
         if len(self.labels) < _MOST_LABELS:
             self.labels.append((x, y, text, colour))
@@ -76,9 +74,7 @@ def _zigzag(top: float, bottom: float, width: float) -> ArrayLike:
 
 def _segments(pen: _Pen, beam: Beam) -> None:
     stiffest = max(segment.products.EI or 0 for segment in beam.segments)
-    for segment, (start, end) in zip(
-        beam.segments, pairwise(np.divide(beam.steps, beam.length)), strict=True
-    ):
+    for segment, (start, end) in zip(beam.segments, pairwise(np.divide(beam.steps, beam.length)), strict=True):
         half, span = max(((segment.products.EI or 0) / stiffest) ** (1 / 3), 0.3), (end - start) / _U
         pen.fill(start, [(0, -half), (span, -half), (span, half), (0, half)], "0.82")
         if segment.winkler:
@@ -128,20 +124,17 @@ def _loads(pen: _Pen, beam: Beam) -> None:
     for number, load in enumerate(beam.loads, start=1):
         if isinstance(load, Distributed):
             xs = np.array([load.start, length if load.end is None else load.end]) / length
-            ends = (
-                np.array([load.value, load.value if load.end_value is None else load.end_value])
-                * 3.4
-                / strongest
-            )
+            ends = np.array([load.value, load.value if load.end_value is None else load.end_value]) * 3.4 / strongest
             points = np.linspace(xs[0], xs[1], int((xs[1] - xs[0]) * 25) + 2)
             heights = np.interp(points, xs, ends)
             pen.stroke(0, np.column_stack([points / _U, 1.1 + np.abs(heights)]), _LOAD)
             for x, height in zip(points, heights, strict=True):
                 if abs(height) > 0.8:
-                    pen.arrow(x, *[1.1j + 1j * abs(height), 1.1j][:: 1 if height > 0 else -1], colour=_LOAD)
+                    pen.arrow(x, (1.1 + max(height, 0)) * 1j, (1.1 - min(height, 0)) * 1j)
             pen.label(float(xs @ [0.7, 0.3]), 5.6, f"q{number}", _LOAD)
         elif isinstance(load, Force):
-            pen.arrow(load.at / length, *[7.2j, 1.1j][:: 1 if load.value >= 0 else -1], colour=_LOAD)
+            tail, tip = (7.2j, 1.1j) if load.value >= 0 else (1.1j, 7.2j)
+            pen.arrow(load.at / length, tail, tip)
             pen.label(load.at / length, 8.3, f"F{number}", _LOAD)
         else:
             arc = _arc(3.1, 170, 10)[:: 1 if load.value >= 0 else -1]
@@ -194,9 +187,7 @@ def draw_beam(subject: Case | Beam, ax: "Axes") -> None:
         ylim=(_U * (min(-4.5, *heights, 0) - 1.3), _U * (max(3, *heights, 0) + 1.3)),
         aspect="equal",
     )
-    ticks = [
-        x for x in MaxNLocator(8, steps=[1, 2, 2.5, 5, 10]).tick_values(0, length) if x <= length * (1 + 1e-9)
-    ]
+    ticks = [x for x in MaxNLocator(8, steps=[1, 2, 2.5, 5, 10]).tick_values(0, length) if x <= length * (1 + 1e-9)]
     ax.set_xticks(np.divide(ticks, length), [f"{x:g}" for x in ticks])
     ax.set(yticks=[], xlabel="x [m]")
     ax.spines[["top", "left", "right"]].set_visible(False)

@@ -27,9 +27,7 @@ def plot_beam(subject: Case | Beam, ax: "Axes | None" = None) -> "Axes":
     return ax
 
 
-def plot(
-    result: Result, kind: str, panel: str | None = None, ax: "Axes | None" = None, *, case: int = 0
-) -> "Axes":
+def plot(result: Result, kind: str, panel: str | None = None, ax: "Axes | None" = None, *, case: int = 0) -> "Axes":
     """One panel (by default the first) of one of the result's charts; `figure_names` lists them."""
     panels = {p.name: p for chart in _charts(result, case) if chart.kind == kind for p in chart.panels}
     if not panels or (panel and panel not in panels):

@@ -6,21 +6,23 @@ from .content import Table
 from .numbers import with_unit
 
 _UNITS = {
-    **dict.fromkeys(
-        ("length", "at", "from", "to", "settlement", "stations", "offset", "width", "depth"), "m"
-    ),
+    **dict.fromkeys(("length", "at", "from", "to", "settlement", "stations", "offset", "width", "depth"), "m"),
     **dict.fromkeys(("diameter", "thickness", "flange_thickness", "web_thickness"), "m"),
     **dict.fromkeys(("kGA", "pasternak", "compression", "force"), "N"),
     **dict.fromkeys(("mass_per_length", "foundation_mass"), "kg/m"),
     **dict.fromkeys(("translational", "end_value"), "N/m"),
-    **{"E": "Pa", "G": "Pa", "I": "m^4", "A": "m^2", "density": "kg/m^3", "EI": "N*m^2", "winkler": "N/m^2"},
-    **{
-        "rotational": "N*m/rad",
-        "rotary_inertia": "kg*m",
-        "speed": "m/s",
-        "after": "s",
-        "acceleration_cutoff": "Hz",
-    },
+    "E": "Pa",
+    "G": "Pa",
+    "I": "m^4",
+    "A": "m^2",
+    "density": "kg/m^3",
+    "EI": "N*m^2",
+    "winkler": "N/m^2",
+    "rotational": "N*m/rad",
+    "rotary_inertia": "kg*m",
+    "speed": "m/s",
+    "after": "s",
+    "acceleration_cutoff": "Hz",
 }
 _OWN_UNITS = {
     "mass": {"value": "kg", "rotary_inertia": "kg*m^2"},
@@ -45,9 +47,7 @@ def inputs_table(inputs: dict[str, Any]) -> Table:
 
 def _described(entry: dict[str, Any], units: dict[str, str]) -> str:
     kinds = [entry[key] for key in ("type", "shape") if key in entry]
-    others = (
-        f"{key} = {_value(key, value, units)}" for key, value in entry.items() if key not in ("type", "shape")
-    )
+    others = (f"{key} = {_value(key, value, units)}" for key, value in entry.items() if key not in ("type", "shape"))
     return "; ".join([*kinds, *others])
 
 

@@ -20,6 +20,4 @@ def listing(output: str) -> str:
         return json.dumps(records, indent=2) + "\n"
     if output == "csv":
         return csv_text(_COLUMNS, records)
-    return (markdown if output == "markdown" else latex)(
-        [Table(_COLUMNS, [list(r.values()) for r in records])]
-    )
+    return (markdown if output == "markdown" else latex)([Table(_COLUMNS, [list(r.values()) for r in records])])

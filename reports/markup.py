@@ -9,26 +9,30 @@ from .content import Block, Contents, Heading, Picture, Table, Text, one_line
 
 _LATEX = {
     **{char: "\\" + char for char in "#$%&_{}"},
-    **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "|": r"\textbar{}"},
-    **{
-        "<": r"\textless{}",
-        ">": r"\textgreater{}",
-        "[": "{[}",
-        "]": "{]}",
-        "*": "{*}",
-        "`": r"\textasciigrave{}",
-    },
-    **{
-        "·": r"$\cdot$",
-        "µ": r"$\mu$",
-        "²": "$^2$",
-        "³": "$^3$",
-        "⁴": "$^4$",
-        "₁": "$_1$",
-        "₂": "$_2$",
-        "−": "$-$",
-    },
-    **{"ν": r"$\nu$", "π": r"$\pi$", "θ": r"$\theta$", "ω": r"$\omega$", "∞": r"$\infty$", "√": r"$\surd$"},
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "|": r"\textbar{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "[": "{[}",
+    "]": "{]}",
+    "*": "{*}",
+    "`": r"\textasciigrave{}",
+    "·": r"$\cdot$",
+    "µ": r"$\mu$",
+    "²": "$^2$",
+    "³": "$^3$",
+    "⁴": "$^4$",
+    "₁": "$_1$",
+    "₂": "$_2$",
+    "−": "$-$",
+    "ν": r"$\nu$",
+    "π": r"$\pi$",
+    "θ": r"$\theta$",
+    "ω": r"$\omega$",
+    "∞": r"$\infty$",
+    "√": r"$\surd$",
 }
 
 
@@ -52,9 +56,7 @@ def markdown(blocks: Iterable[Block], figures: Sequence[str] = ()) -> str:
         elif isinstance(block, Text):
             bold = "**" * (block.style in ("pass", "fail"))
             parts.append(
-                f"    {one_line(block.text)}"
-                if block.style == "code"
-                else bold + _paragraph(block.text) + bold
+                f"    {one_line(block.text)}" if block.style == "code" else bold + _paragraph(block.text) + bold
             )
         elif isinstance(block, Table):
             rule = ["---:" if n in block.numeric else "---" for n in range(len(block.columns))]
@@ -67,12 +69,9 @@ def markdown(blocks: Iterable[Block], figures: Sequence[str] = ()) -> str:
         elif isinstance(block, Picture):
             parts += [f"![figure]({next(addresses)})", _paragraph(block.caption)]
         elif isinstance(block, Contents):
-            names = (
-                re.sub(r"(?<!\\)[\[\]]", r"\\\g<0>", markdown_text(entry.text)) for entry in block.entries
-            )
+            names = (re.sub(r"(?<!\\)[\[\]]", r"\\\g<0>", markdown_text(entry.text)) for entry in block.entries)
             links = (
-                f"{'  ' * (e.level - 2)}- [{name}](#{e.anchor})"
-                for e, name in zip(block.entries, names, strict=True)
+                f"{'  ' * (e.level - 2)}- [{name}](#{e.anchor})" for e, name in zip(block.entries, names, strict=True)
             )
             parts.append("\n".join(links))
     return "\n\n".join(parts) + "\n"

@@ -63,9 +63,7 @@ def draw_panel(panel: Panel, ax: "Axes") -> None:
     if panel.down and not ax.yaxis_inverted():
         ax.invert_yaxis()
     ax.set_xlabel(one_line(panel.x_label), **LITERAL)
-    ax.set_ylabel(
-        shorten(one_line(panel.y_label), 32, placeholder="…") + (f" [{unit}]" if unit else ""), **LITERAL
-    )
+    ax.set_ylabel(shorten(one_line(panel.y_label), 32, placeholder="…") + (f" [{unit}]" if unit else ""), **LITERAL)
     ax.set_title(panel.title, fontsize="medium", **LITERAL)
     ax.grid(color="0.9", linewidth=0.6)
     ax.spines[["top", "right"]].set_visible(False)

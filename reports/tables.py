@@ -32,9 +32,7 @@ def build(items: Sequence[Any], columns: Sequence[Column], caption: str = "") ->
     filled = [(name, numeric, [cell(item) for item in items]) for name, numeric, cell in columns]
     filled = [column for column in filled if any(column[2])]
     rows = [list(cells) for cells in zip(*(cells for _, _, cells in filled), strict=True)]
-    return Table(
-        [name for name, _, _ in filled], rows, [n for n, column in enumerate(filled) if column[1]], caption
-    )
+    return Table([name for name, _, _ in filled], rows, [n for n, column in enumerate(filled) if column[1]], caption)
 
 
 def _plain(value: Setting) -> str:
@@ -84,11 +82,7 @@ def _error_table(rows: list[Row]) -> Table:
     caption, notes = [rows[0].analysis or "not solved"], _Footnotes()
     caption += ["omega in rad/s"] * ("rad/s" in sizes)
     optional: list[Column] = [
-        *(
-            (key, True, lambda row, key=key: _plain(row.varied.get(key)))
-            for key in rows[0].varied
-            if key != "refined"
-        ),  # type: ignore[misc]
+        *((key, True, lambda row, key=key: _plain(row.varied.get(key))) for key in rows[0].varied if key != "refined"),
         ("v [m/s]", True, lambda row: _plain(row.speed)),
         ("method", False, lambda row: row.method),
         ("tolerance", True, lambda row: percent(row.tolerance)),
@@ -176,9 +170,7 @@ def _summary_table(rows: list[dict[str, Any]], caption: str) -> Table:
         ("status", False, lambda row: row["status"] + notes.mark(row["status"] != "exact" and row["note"])),
     ]
     table = build(rows, columns, caption)
-    legend = [
-        "Order: observed (theoretical). Limit: Richardson's, in SI. Holds: the GCI band contains the true value."
-    ]
+    legend = ["Order: observed (theoretical). Limit: Richardson's, in SI. Holds: the GCI band contains the true value."]
     return replace(table, notes=notes.lines + legend * ("holds" in table.columns))
 
 
@@ -251,9 +243,7 @@ def exception_table(rows: list[Row], caption: str, *, reasons: bool = True) -> T
 
     def where(row: Row) -> str:
         varied = [
-            f"{key} = {_plain(value)}"
-            for key, value in row.varied.items()
-            if value is not None and key != "refined"
+            f"{key} = {_plain(value)}" for key, value in row.varied.items() if value is not None and key != "refined"
         ]
         return ", ".join([row.case, *varied])
 

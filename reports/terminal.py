@@ -41,9 +41,7 @@ def _show_table(table: Table, console: Console) -> None:
     grid = RichTable(box=_RULE_UNDER_HEAD, show_edge=False, padding=(0, int(roomy), 0, 0), pad_edge=False)
     grid.width = sum(widths) + (1 + roomy) * (len(columns) - 1)
     for n, column in enumerate(columns):
-        grid.add_column(
-            RichText(column[0]), justify="right" if n in table.numeric else "left", width=widths[n]
-        )
+        grid.add_column(RichText(column[0]), justify="right" if n in table.numeric else "left", width=widths[n])
     for cells in list(zip(*columns, strict=True))[1:]:
         grid.add_row(*(RichText(cell, _CELL_STYLES.get(cell.partition(" [")[0], "")) for cell in cells))
     if table.caption:

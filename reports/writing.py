@@ -8,7 +8,7 @@ import os
 import re
 import tempfile
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import asdict
 from importlib import resources
@@ -68,9 +68,7 @@ def write_report(result: Result, path: str | os.PathLike[str], *, progress: Prog
         figures.append(_svg(picture))
         if progress:
             progress(len(figures), len(pictures))
-    title = TITLES.get(result.kind, "Report") + (
-        f": {result.cases[0].name}" if len(result.cases) == 1 else ""
-    )
+    title = TITLES.get(result.kind, "Report") + (f": {result.cases[0].name}" if len(result.cases) == 1 else "")
     with _writing(target):
         if target.suffix.lower() == ".md":
             _write_markdown(target, blocks, figures)
@@ -123,7 +121,8 @@ def _pdf(title: str, blocks: list[Block], figures: list[bytes]) -> bytes:
         else asdict(block)
         for block in blocks
     ]
-    return typst.compile(
+    compile_pdf: Callable[..., bytes] = typst.compile
+    return compile_pdf(
         (_TEMPLATES / "report.typ").read_bytes(),
         font_paths=[str(Path(matplotlib.get_data_path(), "fonts", "ttf"))],
         sys_inputs={"report": json.dumps({"title": title, "blocks": data})},
@@ -141,9 +140,7 @@ def _write_markdown(target: Path, blocks: list[Block], figures: list[bytes]) -> 
     names = [f"figure-{hashlib.sha256(figure).hexdigest()[:12]}.svg" for figure in figures]
     for name, figure in zip(names, figures, strict=True):
         _replace(folder / name, figure)
-    _replace(
-        target, markdown(blocks, [quote(f"{folder.name}/{name}") for name in names]).encode(errors="replace")
-    )
+    _replace(target, markdown(blocks, [quote(f"{folder.name}/{name}") for name in names]).encode(errors="replace"))
     for old in folder.iterdir():
         if re.fullmatch(r"figure-[0-9a-f]{12}\.svg", old.name) and old.name not in names:
             old.unlink()

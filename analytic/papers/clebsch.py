@@ -118,9 +118,7 @@ def solve(beam: Beam) -> BracketEquation:
     layout = Layout.of(beam)
     extras = (layout.shear_flexibility, layout.winkler, layout.pasternak, layout.compression)
     if np.ptp(layout.EI) or np.any(extras):
-        raise InputError(
-            "Clebsch's method needs one EI, and no shear deformation, bed or axial force", "segment"
-        )
+        raise InputError("Clebsch's method needs one EI, and no shear deformation, bed or axial force", "segment")
     require_supported(layout)
     EI, length = float(layout.EI[0]), beam.length
 
@@ -135,22 +133,16 @@ def solve(beam: Beam) -> BracketEquation:
             conditions.append((at, 0, -give, EI * layout.settlement[joint]))
         if layout.fixes_rotation[joint] or layout.rotational[joint]:
             unknowns.append(Term(f"K{n}", 1, 1, at, 2))
-            conditions.append(
-                (at, 1, 0 if layout.fixes_rotation[joint] else -EI / layout.rotational[joint], 0)
-            )
+            conditions.append((at, 1, 0 if layout.fixes_rotation[joint] else -EI / layout.rotational[joint], 0))
     for n, joint in enumerate(np.flatnonzero(layout.hinged), start=1):
         unknowns.append(Term(f"H{n}", 1, 1, float(layout.x[joint]), 1))
         conditions.append((float(layout.x[joint]), 2, -layout.hinge_stiffness[joint] / EI, 0))
 
     loads = _load_terms(beam)
-    matrix = np.array(
-        [[_derivative([u], np.array(x), order) for u in unknowns] for x, order, _, _ in conditions]
-    )
+    matrix = np.array([[_derivative([u], np.array(x), order) for u in unknowns] for x, order, _, _ in conditions])
     matrix += np.diag([own for _, _, own, _ in conditions])
     targets = [target - _derivative(loads, np.array(x), order) for x, order, _, target in conditions]
-    solved = [
-        u._replace(value=float(v)) for u, v in zip(unknowns, np.linalg.solve(matrix, targets), strict=True)
-    ]
+    solved = [u._replace(value=float(v)) for u, v in zip(unknowns, np.linalg.solve(matrix, targets), strict=True)]
     values = {term.symbol: term.value for term in solved}
     reactions = tuple(values.get(f"R{n}", 0.0) for n in range(1, len(beam.supports) + 1))
     return BracketEquation(EI, length, (*solved, *loads), reactions)
@@ -165,19 +157,13 @@ def cantilever_example(*, length: float = 1.7, force: float = 12.0, EI: float = 
     )
 
 
-def simple_span_example(
-    *, length: float = 3.0, force: float = 30.0, at: float = 2.0, EI: float = 1.0
-) -> Beam:
+def simple_span_example(*, length: float = 3.0, force: float = 30.0, at: float = 2.0, EI: float = 1.0) -> Beam:
     """The note's example 2, and with the force at midspan its example 3."""
     supports = [Support(at=x, type="pinned") for x in (0, length)]
-    return Beam(
-        segments=[Segment(length=length, EI=EI)], supports=supports, loads=[Force(at=at, value=force)]
-    )
+    return Beam(segments=[Segment(length=length, EI=EI)], supports=supports, loads=[Force(at=at, value=force)])
 
 
-def overhang_example(
-    *, q: float, a: float, couple: float, b: float, c: float, length: float, EI: float
-) -> Beam:
+def overhang_example(*, q: float, a: float, couple: float, b: float, c: float, length: float, EI: float) -> Beam:
     """The note's example 4: q from 0 to a, a couple at b, and pins at 0 and c."""
     return Beam(
         segments=[Segment(length=length, EI=EI)],

@@ -1,6 +1,7 @@
 """What the papers' frequency equations and shapes have in common."""
 
 from collections.abc import Callable
+from typing import cast
 
 import numpy as np
 
@@ -20,13 +21,13 @@ def first_roots(equation: Callable[[Floats], Floats], count: int) -> Floats:
 
 
 def sech(x: Floats) -> Floats:
-    return 2 * np.exp(-x) / (1 + np.exp(-2 * x))
+    return cast(Floats, 2 * np.exp(-x) / (1 + np.exp(-2 * x)))
 
 
 def hyperbolic_between(rate: Floats, start: Floats, end: Floats, xi: Floats) -> Floats:
     """C sinh(rate ξ) + D cosh(rate ξ) from its values at 0 and 1, which cannot overflow or cancel."""
 
     def rising(x: Floats) -> Floats:
-        return np.exp(rate * (x - 1)) * np.expm1(-2 * rate * x) / np.expm1(-2 * rate)
+        return cast(Floats, np.exp(rate * (x - 1)) * np.expm1(-2 * rate * x) / np.expm1(-2 * rate))
 
     return start * rising(1 - xi) + end * rising(xi)

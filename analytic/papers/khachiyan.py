@@ -5,7 +5,7 @@ s = k/r and r = √(1 + ν²k²). Its frequency is ω = ks √(EI/mL⁴). A clam
 A = −r³C. The equations are derived afresh from the end conditions, and divided by cosh s.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -38,12 +38,13 @@ def frequency_equation(k: ArrayLike, ends: str, nu2: float) -> Floats:
     root = np.asarray(k, float)
     r = _ratio(root, nu2)
     sin, cos, tanh, small = np.sin(root), np.cos(root), np.tanh(root / r), sech(root / r)
-    return {
+    equations: dict[str, Floats] = {
         "pinned-pinned": sin,
         "clamped-free": 2 * r**2 * small + (r**4 + 1) * cos - r * (r**2 - 1) * sin * tanh,
         "clamped-pinned": r**3 * sin - tanh * cos,
         "clamped-clamped": 2 * r**3 * (small - cos) + (r**6 - 1) * sin * tanh,
-    }[read_choice(ends, ENDS)]
+    }
+    return equations[read_choice(ends, ENDS)]
 
 
 def roots(ends: str, nu2: float, modes: int = 3) -> Floats:
@@ -54,13 +55,13 @@ def roots(ends: str, nu2: float, modes: int = 3) -> Floats:
 def frequency_parameter(k: ArrayLike, nu2: float) -> Floats:
     """ω √(mL⁴/EI) for a root k (eq. 13)."""
     root = np.asarray(k, float)
-    return root**2 / _ratio(root, nu2)
+    return cast(Floats, root**2 / _ratio(root, nu2))
 
 
 def root_of(parameter: ArrayLike, nu2: float) -> Floats:
     """The inverse of `frequency_parameter`."""
     squared = np.asarray(parameter, float) ** 2
-    return np.sqrt(nu2 * squared / 2 + np.sqrt((nu2 * squared / 2) ** 2 + squared))
+    return cast(Floats, np.sqrt(nu2 * squared / 2 + np.sqrt((nu2 * squared / 2) ** 2 + squared)))
 
 
 def coefficients(ends: str, nu2: float, modes: int = 3) -> Coefficients:
@@ -83,7 +84,7 @@ def shapes(xi: ArrayLike, ends: str, nu2: float, modes: int = 3) -> Floats:
     A, B, _, D = (column[:, None] for column in coefficients(ends, nu2, modes))
     r, wave_at_end = _ratio(k, nu2), A * np.sin(k) + B * np.cos(k)
     at_end = wave_at_end / r**2 if read_choice(ends, ENDS) == "clamped-free" else -wave_at_end
-    return A * np.sin(k * x) + B * np.cos(k * x) + hyperbolic_between(k / r, D, at_end, x)
+    return cast(Floats, A * np.sin(k * x) + B * np.cos(k * x) + hyperbolic_between(k / r, D, at_end, x))
 
 
 def frequency_ratio(ends: str, nu2: float, modes: int = 3) -> Floats:

@@ -4,7 +4,7 @@ Throughout, λ = αL with α⁴ = mω²/EI, so that ω = λ² √(EI/mL⁴).
 """
 
 from math import factorial
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -41,12 +41,13 @@ class EndForces(NamedTuple):
 def characteristic_equation(lam: ArrayLike, ends: str) -> Floats:
     """Zero at the roots λ; divided by cosh λ."""
     x = np.asarray(lam, float)
-    return {
+    equations: dict[str, Floats] = {
         "clamped-clamped": np.cos(x) - sech(x),
         "clamped-pinned": np.sin(x) - np.cos(x) * np.tanh(x),
         "clamped-free": np.cos(x) + sech(x),
         "clamped-guided": np.sin(x) + np.cos(x) * np.tanh(x),
-    }[read_choice(ends, ENDS)]
+    }
+    return equations[read_choice(ends, ENDS)]
 
 
 def roots(ends: str, modes: int = 3) -> Floats:
@@ -73,7 +74,7 @@ def shapes(xi: ArrayLike, ends: str, modes: int = 3) -> Floats:
         sign = 1 if ends == "clamped-free" else -1
         B = (tanh + sign * sin * small) / (1 + sign * cos * small)
         at_end = sign * (sin - B * cos)
-    return (np.sin(lam * x) - B * np.cos(lam * x) + hyperbolic_between(lam, B, at_end, x)) / B
+    return cast(Floats, (np.sin(lam * x) - B * np.cos(lam * x) + hyperbolic_between(lam, B, at_end, x)) / B)
 
 
 def orthogonality(ends: str, modes: int = 3) -> Floats:

@@ -58,9 +58,7 @@ class Span(Record):
         """The speed at which mv² is the buckling load (eq. 25)."""
         return float(np.sqrt(self.buckling_load / self.mass))
 
-    def deflection(
-        self, x: ArrayLike, t: ArrayLike, speed: float, force: float = 1.0, terms: int = 121
-    ) -> Floats:
+    def deflection(self, x: ArrayLike, t: ArrayLike, speed: float, force: float = 1.0, terms: int = 121) -> Floats:
         """Krylov's whole series, at any speed and before, during or after the crossing (eqs. 8 and 47)."""
         omega, alpha = self.omega(terms), self._wavenumbers(terms) * _checked(speed)
 
@@ -71,27 +69,18 @@ class Span(Record):
 
         return force * self._sum(x, since(0) - (-1) ** np.arange(1, terms + 1) * since(self.length / speed))
 
-    def train(
-        self, x: ArrayLike, t: ArrayLike, speed: float, axles: Iterable[Axle], terms: int = 121
-    ) -> Floats:
+    def train(self, x: ArrayLike, t: ArrayLike, speed: float, axles: Iterable[Axle], terms: int = 121) -> Floats:
         """Two or more forces, by superposition."""
-        delayed = (
-            self.deflection(x, np.asarray(t) - axle.offset / speed, speed, axle.force, terms)
-            for axle in axles
-        )
+        delayed = (self.deflection(x, np.asarray(t) - axle.offset / speed, speed, axle.force, terms) for axle in axles)
         return np.asarray(sum(delayed))
 
-    def forced_series(
-        self, x: ArrayLike, t: ArrayLike, speed: float, force: float = 1.0, terms: int = 121
-    ) -> Floats:
+    def forced_series(self, x: ArrayLike, t: ArrayLike, speed: float, force: float = 1.0, terms: int = 121) -> Floats:
         """The forced part as a series (eq. 10); zero while the force is off the span."""
         alpha = self._wavenumbers(terms) * speed
         time = np.clip(np.asarray(t, float), 0, self.length / _checked(speed))[..., None]
         return force * self._sum(x, np.sin(alpha * time) / self._detuning(speed, terms))
 
-    def free_series(
-        self, x: ArrayLike, t: ArrayLike, speed: float, force: float = 1.0, terms: int = 121
-    ) -> Floats:
+    def free_series(self, x: ArrayLike, t: ArrayLike, speed: float, force: float = 1.0, terms: int = 121) -> Floats:
         """The free part (eq. 46), with the second one that starts as the force leaves."""
         omega, alpha = self.omega(terms), self._wavenumbers(terms) * _checked(speed)
         time = np.maximum(np.asarray(t, float), 0)[..., None]
@@ -131,9 +120,7 @@ class Span(Record):
 
     def _require_off_resonance(self, compression: float, terms: int) -> None:
         if np.isclose(self.buckling_loads(terms), compression, rtol=1e-12, atol=0).any():
-            raise InputError(
-                "at a critical speed the forced and free parts are infinite; use deflection", "speed"
-            )
+            raise InputError("at a critical speed the forced and free parts are infinite; use deflection", "speed")
 
     def _detuning(self, speed: float, terms: int) -> Floats:
         self._require_off_resonance(self.mass * speed**2, terms)

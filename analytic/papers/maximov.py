@@ -10,7 +10,7 @@ so a force elsewhere gets only the symmetric part of its deflection.
 """
 
 from math import pi
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -76,7 +76,7 @@ def _series(xi: ArrayLike, k: float, work: Floats) -> Floats:
     n = np.arange(1.0, len(work) + 1)
     angle = pi * np.multiply.outer(np.asarray(xi, float), n)
     shapes = fixed * (1 - np.cos(2 * angle)) + n % 2 * n * pi / 4 * free * np.sin(angle)
-    return shapes @ (work / (2 * pi**4 * _stiffness(fixed, free, n)))
+    return cast(Floats, shapes @ (work / (2 * pi**4 * _stiffness(fixed, free, n))))
 
 
 def force_deflection(xi: ArrayLike, k: float, *, at: float = 0.5, terms: int = 1) -> Floats:
@@ -106,8 +106,8 @@ def frequency_equation(gamma: ArrayLike, k: float, *, as_printed: bool = False) 
     sin, cos, tanh, small = np.sin(g), np.cos(g), np.tanh(g), sech(g)
     if as_printed:
         coupling = 3 * sin - 4 * cos * tanh + sin * cos * small
-        return a**2 * sin * (3 * tanh - sin * small) + a * b * coupling + 2 * b**2 * (small - cos)
-    return 2 * a**2 * sin * tanh + 2 * a * b * (sin - cos * tanh) + b**2 * (small - cos)
+        return cast(Floats, a**2 * sin * (3 * tanh - sin * small) + a * b * coupling + 2 * b**2 * (small - cos))
+    return cast(Floats, 2 * a**2 * sin * tanh + 2 * a * b * (sin - cos * tanh) + b**2 * (small - cos))
 
 
 def roots(k: float, modes: int = 1, *, as_printed: bool = False) -> Floats:

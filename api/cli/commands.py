@@ -37,9 +37,7 @@ def _show_version(wanted: bool) -> None:
 
 @app.callback()
 def _root(
-    _: Annotated[
-        bool, Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
-    ] = False,
+    _: Annotated[bool, Option("--version", callback=_show_version, is_eager=True, help="Show the version.")] = False,
 ) -> None:
     """Solve a beam by finite elements and exactly, and see how far apart the answers are.
 
@@ -70,9 +68,7 @@ def _case(name: str, **flags: Any) -> "bc.Case":
     try:
         return case.overridden(**flags)
     except bc.InputError as error:
-        raise bc.InputError(
-            error.problem, f"--{error.key}" if error.key in flags else error.key, name
-        ) from None
+        raise bc.InputError(error.problem, f"--{error.key}" if error.key in flags else error.key, name) from None
 
 
 def _counts(given: str | None, flag: str) -> list[int] | None:
@@ -216,9 +212,7 @@ def mesh(
 @app.command()
 def check(
     case: o.OneCase,
-    results: Annotated[
-        list[str], Argument(metavar="RESULTS...", help="Modes, fields or histories: CSV, text, xlsx.")
-    ],
+    results: Annotated[list[str], Argument(metavar="RESULTS...", help="Modes, fields or histories: CSV, text, xlsx.")],
     theory: o.Theory = None,
     tolerance: o.Tolerance = None,
     match: Annotated[
@@ -264,12 +258,8 @@ def check(
 
 @app.command()
 def gci(
-    file: Annotated[
-        str, Argument(metavar="FILE", help="Columns h (or elements) and values, on three or more meshes.")
-    ],
-    dimension: Annotated[
-        int, Option(metavar="1|2|3", help="The dimension of meshes given by cell count.")
-    ] = 1,
+    file: Annotated[str, Argument(metavar="FILE", help="Columns h (or elements) and values, on three or more meshes.")],
+    dimension: Annotated[int, Option(metavar="1|2|3", help="The dimension of meshes given by cell count.")] = 1,
     tolerance: Annotated[str | None, text("--tolerance", "1%", "Fail if a GCI is above this.")] = None,
     column: o.Columns = None,
     decimal: o.Decimal = None,
@@ -281,9 +271,7 @@ def gci(
 
     def work(_: "Progress") -> "bc.Result":
         columns = _assignments(column, "--column")
-        return bc.gci(
-            file, dimension=dimension, tolerance=tolerance, columns=columns, decimal=decimal, sheet=sheet
-        )
+        return bc.gci(file, dimension=dimension, tolerance=tolerance, columns=columns, decimal=decimal, sheet=sheet)
 
     execute(work, output, report)
 
@@ -318,9 +306,7 @@ def sweep(
         grid = parse_grid([*vary, *context.args])
         with nullcontext(checkpoint) if checkpoint else cached_checkpoint(chosen, grid, solver) as path:
             study = partial(bc.sweep, chosen, grid, checkpoint=path)
-            return _spread(
-                study, [chosen], prod(map(len, grid.values())), (solver, jobs, scheduler), progress
-            )
+            return _spread(study, [chosen], prod(map(len, grid.values())), (solver, jobs, scheduler), progress)
 
     execute(work, output, report)
 
@@ -334,6 +320,4 @@ def render(
     everything: o.Everything = False,
 ) -> None:
     """Show a saved result again, or write its report, without solving."""
-    execute(
-        lambda _: bc.load_result(saved), output, report, part=part, everything=everything, keep_command=True
-    )
+    execute(lambda _: bc.load_result(saved), output, report, part=part, everything=everything, keep_command=True)

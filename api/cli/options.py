@@ -26,37 +26,23 @@ def text(name: str, metavar: str, help: str, panel: str | None = None) -> object
 
 OneCase = Annotated[str, Argument(metavar="CASE", help="A case file, or the name of a built-in case.")]
 Elements = Annotated[int | None, text("--elements", "N", "Elements in all.")]
-Element = Annotated[
-    str | None, text("--element", "KIND", "standard, high-order, linear-reduced or linear-full.")
-]
+Element = Annotated[str | None, text("--element", "KIND", "standard, high-order, linear-reduced or linear-full.")]
 MassKind = Annotated[str | None, text("--mass", "KIND", "consistent or lumped.")]
 Theory = Annotated[str | None, text("--theory", "NAME", "euler-bernoulli, rayleigh, shear or timoshenko.")]
 Tolerance = Annotated[str | None, text("--tolerance", "1%", "The error allowed, in place of the case's.")]
-SolverName = Annotated[
-    str | None, text("--solver", "MODULE:OBJECT", "Put this solver on trial in place of ours.")
-]
+SolverName = Annotated[str | None, text("--solver", "MODULE:OBJECT", "Put this solver on trial in place of ours.")]
 
 Output = Annotated[
     Format,
     Option("--format", case_sensitive=False, help="What goes to standard output.", rich_help_panel="Output"),
 ]
 Report = Annotated[str | None, text("--report", "FILE", "Also write a report: .html, .pdf or .md.", "Output")]
-CsvPart = Annotated[
-    Part, Option("--part", help="The table that --format csv prints.", rich_help_panel="Output")
-]
-Everything = Annotated[
-    bool, Option("--all", help="Show every row in the terminal.", rich_help_panel="Output")
-]
+CsvPart = Annotated[Part, Option("--part", help="The table that --format csv prints.", rich_help_panel="Output")]
+Everything = Annotated[bool, Option("--all", help="Show every row in the terminal.", rich_help_panel="Output")]
 
-Jobs = Annotated[
-    int, Option("--jobs", metavar="N", help="Local processes to use.", rich_help_panel="Parallel")
-]
+Jobs = Annotated[int, Option("--jobs", metavar="N", help="Local processes to use.", rich_help_panel="Parallel")]
 Scheduler = Annotated[str | None, text("--scheduler", "ADDRESS", "Run on this Dask cluster.", "Parallel")]
 
-Columns = Annotated[
-    list[str] | None, text("--column", "ROLE=NAME", "The column (name or number) for a role.", "File")
-]
-Decimal = Annotated[
-    str | None, text("--decimal", "point|comma", "The decimal mark, if it is ambiguous.", "File")
-]
+Columns = Annotated[list[str] | None, text("--column", "ROLE=NAME", "The column (name or number) for a role.", "File")]
+Decimal = Annotated[str | None, text("--decimal", "point|comma", "The decimal mark, if it is ambiguous.", "File")]
 Sheet = Annotated[str | None, text("--sheet", "NAME", "The workbook's sheet.", "File")]

@@ -121,6 +121,8 @@ def execute(
             with _progress_bar("drawing") as progress:
                 write_report(result, report, progress=progress)
         _print(result, output, part, everything)
+        for note in result.notes if output is Format.csv else ():  # a CSV file has no place for them
+            _say("note", note)
     raise typer.Exit(0 if result.passed else 1)
 
 
@@ -136,9 +138,7 @@ def _print(result: "Result", output: Format, part: Part, everything: bool) -> No
     elif output is Format.json:
         sys.stdout.write(result.to_json())
     elif output is not Format.csv:
-        sys.stdout.write(
-            (markup.markdown if output is Format.markdown else markup.latex)(documents.brief(result))
-        )
+        sys.stdout.write((markup.markdown if output is Format.markdown else markup.latex)(documents.brief(result)))
     elif part is Part.rows and result.kind != "gci":
         sys.stdout.write(markup.csv_text(result.columns, (row.flat() for row in result.rows)))
     else:

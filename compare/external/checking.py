@@ -79,10 +79,7 @@ def _judge(case: Case, data: Dataset, by_nearest: bool) -> tuple[list[Row], list
         pairs, findings = _match_nearest(case, data)
     else:
         pairs = data.pairs()
-    rows = [
-        target.judge(case.name, "external", value, case.tolerance_for(target.analysis))
-        for target, value in pairs
-    ]
+    rows = [target.judge(case.name, "external", value, case.tolerance_for(target.analysis)) for target, value in pairs]
 
     def kind(row: Row) -> str:
         return row.quantity if row.quantity in data.values else "deflection"
@@ -93,9 +90,7 @@ def _judge(case: Case, data: Dataset, by_nearest: bool) -> tuple[list[Row], list
     causes = diagnose(data, case.beam, {kind(row) for row in failed}, failed[0].tolerance or case.tolerance)
     findings += [f"{quantity}: {causes[quantity]}" for quantity in data.values if quantity in causes]
     noted = [
-        replace(row, note="; ".join(filter(None, [causes[kind(row)], row.note])))
-        if row.verdict == "fail"
-        else row
+        replace(row, note="; ".join(filter(None, [causes[kind(row)], row.note]))) if row.verdict == "fail" else row
         for row in rows
     ]
     return noted, findings
@@ -111,7 +106,7 @@ def _match_nearest(case: Case, data: Modes) -> tuple[Pairs, list[str]]:
     for n, target in enumerate(targets):
         if n in partner:
             pairs.append(
-                (replace(target, note=f"the file's mode {data.numbers[partner[n]]}"), data.given[partner[n]])
+                (replace(target, note=f"the file's mode {data.numbers[partner[n]]}"), float(data.given[partner[n]]))
             )
         elif n < max(partner):
             pairs.append((replace(target, note="missing from the file"), np.nan))

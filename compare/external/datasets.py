@@ -59,9 +59,7 @@ class Modes:
     def pairs(self) -> Pairs:
         targets = self.targets(int(self.numbers.max()))
         if len(targets) < self.numbers.max():
-            raise InputError(
-                f"the beam has only {len(targets)} modes; set the others aside with --match nearest"
-            )
+            raise InputError(f"the beam has only {len(targets)} modes; set the others aside with --match nearest")
         return [(targets[number - 1], value) for number, value in zip(self.numbers, self.given, strict=True)]
 
     def predict(self, beam: Beam, mesh: MeshGuess | None = None) -> dict[str, Floats]:
@@ -70,9 +68,7 @@ class Modes:
             modal = fem.modal(beam, count, **vars(mesh)) if mesh else analytic.modal(beam, count)
             return {"omega": modal.omega[self.numbers - 1]}
         found = (
-            fem.buckling(beam, count, mesh.elements, element=mesh.element)
-            if mesh
-            else analytic.buckling(beam, count)
+            fem.buckling(beam, count, mesh.elements, element=mesh.element) if mesh else analytic.buckling(beam, count)
         )
         return {"load_factor": found.load_factor[self.numbers - 1]}
 
@@ -120,9 +116,7 @@ class Fields:
             left, right = (result.at(quantity, self._snapped(x), side) for side in ("left", "right"))
             first, second = np.append(np.diff(x) == 0, False), np.append(False, np.diff(x) == 0)
             nearer = np.abs(left - values) < np.abs(right - values)
-            predicted[quantity] = np.where(
-                np.where(first | second, first != (x[0] > x[-1]), nearer), left, right
-            )
+            predicted[quantity] = np.where(np.where(first | second, first != (x[0] > x[-1]), nearer), left, right)
         return predicted
 
     def chart(self) -> Chart:
@@ -134,9 +128,7 @@ class Fields:
                 Series.of("exact", "exact", *curve),
                 Series.of("file", "points", x[::every], values[::every], 1),
             ]
-            panels.append(
-                Panel(quantity, "x [m]", quantity, series, UNITS[quantity], down=quantity != "shear")
-            )
+            panels.append(Panel(quantity, "x [m]", quantity, series, UNITS[quantity], down=quantity != "shear"))
         return Chart("static", "The file's values on the exact curves.", panels)
 
 
@@ -152,10 +144,7 @@ class Histories:
     def _at_instants(self, result: MovingResult) -> list[Floats]:
         if result.deflection_at:
             return [result.deflection_at(0, time)[n] for n, (time, _) in enumerate(self.samples)]
-        return [
-            np.interp(time, result.time[0], result.deflection[0, n])
-            for n, (time, _) in enumerate(self.samples)
-        ]
+        return [np.interp(time, result.time[0], result.deflection[0, n]) for n, (time, _) in enumerate(self.samples)]
 
     def pairs(self) -> Pairs:
         found, exact = [], self.targets.exact
@@ -172,23 +161,15 @@ class Histories:
         return found
 
     def predict(self, beam: Beam, mesh: MeshGuess | None = None) -> dict[str, Floats]:
-        result = (
-            fem.moving(beam, self.moving, steps=4000, **vars(mesh))
-            if mesh
-            else analytic.moving(beam, self.moving)
-        )
+        result = fem.moving(beam, self.moving, steps=4000, **vars(mesh)) if mesh else analytic.moving(beam, self.moving)
         return {"deflection": np.concatenate(self._at_instants(result))}
 
     def chart(self) -> Chart:
         panels = []
-        for (time, values), exact, x in zip(
-            self.samples, self._exact, self.targets.exact.stations, strict=True
-        ):
+        for (time, values), exact, x in zip(self.samples, self._exact, self.targets.exact.stations, strict=True):
             series = [
                 Series.of("exact", "exact", *thinned(time, exact)),
                 Series.of("file", "trial", *thinned(time, values)),
             ]
-            panels.append(
-                Panel("deflection", "time [s]", "deflection", series, "m", f"x = {x:.6g} m", down=True)
-            )
+            panels.append(Panel("deflection", "time [s]", "deflection", series, "m", f"x = {x:.6g} m", down=True))
         return Chart("history", "The file's history beside the exact one.", panels[:6])

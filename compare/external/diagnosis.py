@@ -39,10 +39,7 @@ def diagnose(data: Dataset, beam: Beam, failing: set[str], tolerance: float) -> 
         def misfit(predicted: Floats, values: Floats = values, history: bool = history) -> float:
             peak = np.abs(predicted).max() or 1.0
             return float(
-                (
-                    np.abs(values - predicted)
-                    / np.maximum(np.abs(predicted), peak * (1 if history else FLOOR))
-                ).max()
+                (np.abs(values - predicted) / np.maximum(np.abs(predicted), peak * (1 if history else FLOOR))).max()
             )
 
         causes = [Cause(misfit(factor * exact[quantity]), text) for factor, text in _factors(quantity)]
@@ -50,9 +47,7 @@ def diagnose(data: Dataset, beam: Beam, failing: set[str], tolerance: float) -> 
             causes += _miscounts(data, tolerance)
         if min(cause.misfit for cause in causes) > 1e-4:
             alternatives = list(_other_models(data, beam)) if alternatives is None else alternatives
-            causes += [
-                Cause(misfit(other[quantity]), text, handicap) for text, handicap, other in alternatives
-            ]
+            causes += [Cause(misfit(other[quantity]), text, handicap) for text, handicap, other in alternatives]
         limit = min(max(tolerance, 0.01), 0.3 * misfit(exact[quantity]))
         fitting = [cause for cause in causes if cause.misfit <= limit]
         if fitting:
@@ -70,7 +65,8 @@ def _factors(quantity: str) -> Iterator[tuple[float, str]]:
     thousands = [
         (
             1000.0**power,
-            f"a factor of 1000{' twice over' * (abs(power) == 2)}: the values are too {'large' if power > 0 else 'small'}; check the units",
+            f"a factor of 1000{' twice over' * (abs(power) == 2)}: "
+            f"the values are too {'large' if power > 0 else 'small'}; check the units",
         )
         for power in (1, -1, 2, -2)
     ]
@@ -122,13 +118,9 @@ def _other_models(data: Dataset, beam: Beam) -> Iterator[tuple[str, float, dict[
 
 def _heavier(beam: Beam) -> Iterator[tuple[str, Beam]]:
     g = _GRAVITY[0]
-    masses = [
-        mass.replace(value=g * mass.value, rotary_inertia=g * mass.rotary_inertia) for mass in beam.masses
-    ]
+    masses = [mass.replace(value=g * mass.value, rotary_inertia=g * mass.rotary_inertia) for mass in beam.masses]
     keys = ("density", "mass_per_length", "rotary_inertia")
-    segments = [
-        s.replace(**{key: g * getattr(s, key) for key in keys if getattr(s, key)}) for s in beam.segments
-    ]
+    segments = [s.replace(**{key: g * getattr(s, key) for key in keys if getattr(s, key)}) for s in beam.segments]
     yield "the beam's own mass", beam.replace(segments=segments)
     if masses:
         yield "the point masses", beam.replace(masses=masses)

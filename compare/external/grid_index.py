@@ -58,9 +58,7 @@ def gci(
             if allowed:
                 result.rows.append(_verdict(result.solver, summary, allowed))
     result.notes = [f"{table.file}: {note}" for note in table.notes]
-    result.charts = [
-        Chart("extrapolation", "Each result against the mesh size, with Richardson's limit.", panels[:6])
-    ]
+    result.charts = [Chart("extrapolation", "Each result against the mesh size, with Richardson's limit.", panels[:6])]
     return result
 
 
@@ -89,9 +87,7 @@ def _sizes_and_values(table: Table, dimension: int) -> tuple[Floats, dict[str, F
     for n, (line, size) in enumerate(zip(lines, sizes, strict=True)):
         if not 0 < size < np.inf or np.isclose(sizes[:n], size, rtol=1e-9, atol=0).any():
             fault = "is repeated" if size > 0 else "is not positive"
-            raise InputError(
-                f"line {line}: the mesh {size:g} {fault}; give each mesh once", headings[key].text
-            )
+            raise InputError(f"line {line}: the mesh {size:g} {fault}; give each mesh once", headings[key].text)
         if sized is None and size % 1:
             raise InputError(
                 f"line {line}: {size:g} is not a whole count; check the decimal mark (--decimal)",
@@ -100,8 +96,7 @@ def _sizes_and_values(table: Table, dimension: int) -> tuple[Floats, dict[str, F
     h = sizes if sized is not None else sizes ** (-1 / dimension)
     order, names = np.argsort(-h), [headings[n].text for n in others]
     names = [
-        name if names.count(name) == 1 else f"{name} (column {n + 1})"
-        for name, n in zip(names, others, strict=True)
+        name if names.count(name) == 1 else f"{name} (column {n + 1})" for name, n in zip(names, others, strict=True)
     ]
     return h[order], {name: column[order] for name, column in zip(names, values, strict=True)}
 

@@ -30,9 +30,7 @@ def read_grids(path: Path, sheet: str | None) -> tuple[dict[str, Grid], bool]:
         for number, line in enumerate(decode(content, str(path)).split("\n"), start=1)
         if re.search(r"[^-=_*+|:#\s,;\"]", line) and not re.fullmatch(r'"?sep=."?\s*', line)
     ]
-    grids = {
-        mark: _delimited(lines, mark) for mark in "\t;|," if any(mark in line for _, line in lines[:500])
-    }
+    grids = {mark: _delimited(lines, mark) for mark in "\t;|," if any(mark in line for _, line in lines[:500])}
     return {**grids, " ": _aligned(lines)}, False
 
 
@@ -45,10 +43,7 @@ def _trimmed(cells: list[Cell]) -> list[Cell]:
 
 def _delimited(lines: list[tuple[int, str]], mark: str) -> Grid:
     try:
-        return [
-            (n, _trimmed([*next(csv.reader([line], delimiter=mark, skipinitialspace=True))]))
-            for n, line in lines
-        ]
+        return [(n, _trimmed([*next(csv.reader([line], delimiter=mark, skipinitialspace=True))])) for n, line in lines]
     except csv.Error:
         return []
 
@@ -95,9 +90,7 @@ def _sheets(content: bytes, wanted: str | None) -> dict[str, Grid]:
             sheets = {}
             for sheet in book.worksheets:
                 sheet.reset_dimensions()
-                rows = enumerate(
-                    (_trimmed([*map(cell, row)]) for row in sheet.iter_rows(values_only=True)), start=1
-                )
+                rows = enumerate((_trimmed([*map(cell, row)]) for row in sheet.iter_rows(values_only=True)), start=1)
                 sheets[sheet.title] = [(number, cells) for number, cells in rows if cells]
     except Exception:  # a damaged workbook raises whatever its zip or XML layer does
         raise InputError("is not a readable .xlsx workbook; save it again as .xlsx or CSV") from None

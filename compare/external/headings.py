@@ -12,7 +12,8 @@ _NAMES = {
     "natural circular frequency",
     "period": "period|periods|natural period|tn",
     "load_factor": "load factor|buckling factor|load multiplier|factor",
-    "x": "x|position|pos|station|distance|dist|location|loc|coordinate|coord|x coord|x coordinate|x position|x location",
+    "x": "x|position|pos|station|distance|dist|location|loc|coordinate|coord|x coord|x coordinate|x position|"
+    "x location",
     "deflection": "deflection|defl|w|displacement|disp|displ|vertical displacement|vertical deflection|uy|uz|u2|u3|dy|"
     "dz|u y|u z|delta|δ|midspan deflection",
     "rotation": "rotation|rot|theta|θ|slope|phi|rotz|roty|rz|ry|ur2|ur3|r2|r3",
@@ -26,25 +27,17 @@ _NAMES = {
 }
 ROLE_OF = {name: role for role, names in _NAMES.items() for name in names.split("|")}
 ROLES = tuple(role for role in _NAMES if role != "v")
+_SYMBOLS = "Hz|kHz|rpm|rad|mrad|deg|s|ms|mm|cm|m|um|µm|in|ft|N|kN|kNm|Nmm|kNmm|lbf|kip"
 _UNIT_WORDS = {
-    **{
-        word.lower(): word
-        for word in "Hz kHz rad mrad deg s ms mm cm m um µm in ft N kN kNm Nmm kNmm lbf kip".split()
-    },
-    **{
-        "sec": "s",
-        "secs": "s",
-        "seconds": "s",
-        "hertz": "Hz",
-        "cps": "Hz",
-        "radians": "rad",
-        "degrees": "deg",
-    },
-    **{"cyc": "cycle", "cycles": "cycle", "kips": "kip", "rpm": "rpm"},
+    **{symbol.lower(): symbol for symbol in _SYMBOLS.split("|")},
+    **dict.fromkeys(("sec", "secs", "seconds"), "s"),
+    **dict.fromkeys(("hertz", "cps"), "Hz"),
+    **dict.fromkeys(("cyc", "cycles"), "cycle"),
+    "radians": "rad",
+    "degrees": "deg",
+    "kips": "kip",
 }
-_STATION = re.compile(
-    r"(?:\bat\b|@|\bx\s*=)\s*(?:x\s*=\s*)?(\d+(?:\.\d+)?(?:\s*(?:mm|cm|m|in|ft)\b)?)", re.IGNORECASE
-)
+_STATION = re.compile(r"(?:\bat\b|@|\bx\s*=)\s*(?:x\s*=\s*)?(\d+(?:\.\d+)?(?:\s*(?:mm|cm|m|in|ft)\b)?)", re.IGNORECASE)
 _BRACKETED = re.compile(r"[\[({]([^\[\]{}]*)[\])}]\s*$")
 
 
@@ -65,9 +58,7 @@ def unit_spelling(text: str) -> str:
     text = text.strip().strip("[](){}").strip()
     if text.lower() in ("", "-", "–", "1", "none", "unitless", "text", "#"):
         return ""
-    return re.sub(
-        r"[^\W\d_]+", lambda word: _UNIT_WORDS.get(word[0].lower(), word[0]), text.replace("_", "/")
-    )
+    return re.sub(r"[^\W\d_]+", lambda word: _UNIT_WORDS.get(word[0].lower(), word[0]), text.replace("_", "/"))
 
 
 def read_heading(text: str) -> Heading:

@@ -37,20 +37,14 @@ class Interpreter:
         self.table, self.case, self.flipped = table, case, flipped
         headings = table.headings
         for n in table.with_role("v"):
-            role = {"N": "shear", "kN": "shear", "m": "deflection", "mm": "deflection"}.get(
-                headings[n].unit, ""
-            )
+            role = {"N": "shear", "kN": "shear", "m": "deflection", "mm": "deflection"}.get(headings[n].unit, "")
             if not role and table.with_role("x"):
                 cure = "say which with --column deflection=v or --column shear=v"
                 raise InputError(f"'{headings[n].text}' could be a deflection or a shear force; {cure}")
             headings[n] = replace(headings[n], role=role)
-        if table.with_role("mode") and not table.with_role(
-            "deflection"
-        ):  # beside mode numbers, T is a period
+        if table.with_role("mode") and not table.with_role("deflection"):  # beside mode numbers, T is a period
             for n in table.with_role("time"):
-                headings[n] = replace(
-                    headings[n], role="period" if folded(headings[n].text)[:2].strip() == "t" else ""
-                )
+                headings[n] = replace(headings[n], role="period" if folded(headings[n].text)[:2].strip() == "t" else "")
 
     def dataset(self, station: float | None, speed: float | None) -> Dataset:
         has = {heading.role for heading in self.table.headings}
@@ -89,15 +83,11 @@ class Interpreter:
 
     def _modes(self) -> Modes:
         table, headings = self.table, self.table.headings
-        ranked = [
-            n for role in ("omega", "frequency", "period", "load_factor") for n in table.with_role(role)
-        ]
+        ranked = [n for role in ("omega", "frequency", "period", "load_factor") for n in table.with_role(role)]
         usable = [n for n in ranked if headings[n].unit or headings[n].role != "frequency"]
         if not usable:
             cure = "settle it with --unit frequency=Hz or --unit frequency=rad/s"
-            raise InputError(
-                f"'{headings[ranked[0]].text}' is ambiguous: it may be in Hz or in rad/s; {cure}"
-            )
+            raise InputError(f"'{headings[ranked[0]].text}' is ambiguous: it may be in Hz or in rad/s; {cure}")
         column, role = usable[0], headings[usable[0]].role
         if sum((h.role, h.unit) == (role, headings[column].unit) for h in headings) > 1:
             table.only(role)
@@ -109,7 +99,7 @@ class Interpreter:
             numbers = numbers + 1
         for n, (line, number, value) in enumerate(zip(lines, numbers, values[-1], strict=True)):
             if number % 1 or not 1 <= number <= limits.MODES or number in numbers[:n]:
-                problem = f"line {line}: mode {number:g} is repeated, or not a whole number up to the limit of {limits.MODES:,}"
+                problem = f"line {line}: mode {number:g} is repeated, or not a whole number up to {limits.MODES:,}"
                 raise InputError(f"{problem}; give each mode once")
             if role == "period" and value <= 0:
                 raise InputError(f"line {line}: a period must be positive; correct it")
@@ -133,19 +123,13 @@ class Interpreter:
             if not -5e-6 <= place / length <= 1 + 5e-6:
                 problem = f"line {line}: x = {place:g} m is off the beam, which runs from 0 to {length:g} m"
                 raise InputError(f"{problem}; if x is in another unit, say so, as in --unit x=mm")
-        samples = {
-            name: (x[np.isfinite(v)], v[np.isfinite(v)]) for name, v in zip(columns, values, strict=True)
-        }
+        samples = {name: (x[np.isfinite(v)], v[np.isfinite(v)]) for name, v in zip(columns, values, strict=True)}
         if not np.isfinite(values).any():
             raise InputError("holds positions but no values; check the file")
         if not self.case.beam.is_loaded:
-            raise InputError(
-                "a static result needs a load, and the case has none; add one", "load", self.case.file
-            )
+            raise InputError("a static result needs a load, and the case has none; add one", "load", self.case.file)
         with located(file=self.case.file):
-            return Fields(
-                self.case.beam, {name: sample for name, sample in samples.items() if len(sample[0])}
-            )
+            return Fields(self.case.beam, {name: sample for name, sample in samples.items() if len(sample[0])})
 
     def _histories(self, station: float | None, speed: float | None) -> Histories:
         table, beam, moving = self.table, self.case.beam, self.case.moving
@@ -159,11 +143,9 @@ class Interpreter:
             table.only("deflection")
             places = moving_stations(beam, moving).tolist() if station is None else [station]
             if len(places) > 1:
-                raise InputError(
-                    "the case has several stations; say which this history is for with --station"
-                )
-        for place in places:
-            require_on_beam(place, beam.length, "--station")
+                raise InputError("the case has several stations; say which this history is for with --station")
+        for x in places:
+            require_on_beam(x, beam.length, "--station")
         lines, (time, *values) = self._read(table.only("time") or 0, columns)
         if time.min() < 0 or (np.diff(time) < 0).any():
             line = lines[int(np.argmax(np.diff(time, prepend=0) < 0))]

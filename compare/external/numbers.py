@@ -38,9 +38,7 @@ def decimal_mark(cells: Iterable[tuple[int, Cell]]) -> str:
             evidence.setdefault(".,".replace(marks[0], "") if grouping_only else marks[-1], where)
     cure = "settle it with --decimal point or --decimal comma"
     if len(evidence) > 1:
-        raise InputError(
-            f"{evidence['.']} has a decimal point and {evidence[',']} a decimal comma; use one of them"
-        )
+        raise InputError(f"{evidence['.']} has a decimal point and {evidence[',']} a decimal comma; use one of them")
     if doubtful and not evidence:
         raise InputError(f"{doubtful} is ambiguous: its comma may mark decimals or thousands; {cure}")
     return next(iter(evidence), ".")

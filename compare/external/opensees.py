@@ -49,11 +49,8 @@ def _decline_what_it_lacks(job: Job) -> None:
         "OpenSees has no linear buckling analysis": job.analysis == "buckling",
         "its elastic beam elements have no bed": np.any([layout.winkler, layout.pasternak]),
         "the adapter applies no axial force": layout.compression.any(),
-        "ElasticTimoshenkoBeam takes no varying load": job.analysis == "static"
-        and beam.has_shear
-        and varying,
-        "the adapter moves loads on Euler–Bernoulli beams only": job.speed
-        and beam.theory != "euler-bernoulli",
+        "ElasticTimoshenkoBeam takes no varying load": job.analysis == "static" and beam.has_shear and varying,
+        "the adapter moves loads on Euler–Bernoulli beams only": job.speed and beam.theory != "euler-bernoulli",
         "the adapter has no modal damping": job.speed and moving and moving.damping_ratio,
         "its eigenvalue solver needs a supported beam": job.analysis == "modal" and free_motions(layout),
     }
@@ -70,7 +67,10 @@ class _Model:
         ops, beam = self.ops, job.beam
         self.layout = layout = Layout.of(beam)
         wanted = [*job.stations, *(load_points(beam) if job.analysis == "static" else ())]
-        self.x = x = merge_points(job.nodes, wanted)
+        needed = merge_points(layout.x, wanted)
+        # A mesh node gives way to a needed one close by: a sliver of an element would cost OpenSees its digits.
+        clear = np.abs(needed[nearest(needed, job.nodes)] - job.nodes) > 0.2 * np.diff(job.nodes).max()
+        self.x = x = merge_points(needed, job.nodes[clear])
         self.joints = nearest(x, layout.x)
         self.starts = list(range(1, len(x)))
         self.grounds: dict[int, int] = {}
@@ -80,10 +80,7 @@ class _Model:
         ops.geomTransf("Linear", 1)
         for node, place in enumerate(x.tolist(), start=1):
             ops.node(node, place, 0.0)
-        held = {
-            int(n) + 1: (layout.fixes_deflection[j], layout.fixes_rotation[j])
-            for j, n in enumerate(self.joints)
-        }
+        held = {int(n) + 1: (layout.fixes_deflection[j], layout.fixes_rotation[j]) for j, n in enumerate(self.joints)}
         self.settling = layout.settlement * (job.analysis == "static")
         for joint, node in enumerate((self.joints + 1).tolist()):
             self._attach(joint, node)
@@ -124,9 +121,7 @@ class _Model:
 
     def _element(self, element: int, interval: int) -> None:
         layout = self.layout
-        EI, mass, rotary = (
-            float(values[interval]) for values in (layout.EI, layout.mass, layout.rotary_inertia)
-        )
+        EI, mass, rotary = (float(values[interval]) for values in (layout.EI, layout.mass, layout.rotary_inertia))
         ends = (element + 1, self.starts[element], element + 2)
         inertia = ("-mass", mass, *(["-cMass"] if self.job.case.fem.mass == "consistent" else []))
         if self.job.beam.theory == "euler-bernoulli":
@@ -153,9 +148,7 @@ class _Model:
         self._prepare("LoadControl", 1.0)
         small = len(self.x) < self.job.modes + 10  # ARPACK cannot find nearly all of a model's modes
         return Answer(
-            omega=np.sqrt(
-                np.abs(self.ops.eigen("-fullGenLapack" if small else "-genBandArpack", self.job.modes))
-            )
+            omega=np.sqrt(np.abs(self.ops.eigen("-fullGenLapack" if small else "-genBandArpack", self.job.modes)))
         )
 
     def static(self) -> Answer:
@@ -190,9 +183,7 @@ class _Model:
             return [-ops.nodeDisp(tag, 2), -ops.nodeDisp(tag, 3), *((-M1, V1) if at_start else (M2, -V2))]
 
         nodes = nearest(self.x, self.job.stations).tolist()
-        w, theta, M, V = np.array([[beside(node, side) for side in (0, 1)] for node in nodes]).transpose(
-            2, 0, 1
-        )
+        w, theta, M, V = np.array([[beside(node, side) for side in (0, 1)] for node in nodes]).transpose(2, 0, 1)
         ops.reactions()
         reactions = [
             ops.nodeReaction(bases[joint], 2)

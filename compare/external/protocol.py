@@ -87,9 +87,7 @@ def load_solver(spec: str) -> Solver:
     if str(folder) not in sys.path:
         sys.path.insert(0, str(folder))
     try:
-        found = getattr(
-            importlib.import_module(Path(module).stem if module.endswith(".py") else module), name
-        )
+        found = getattr(importlib.import_module(Path(module).stem if module.endswith(".py") else module), name)
         solver: Solver = found() if isinstance(found, type) else found
     except (Exception, SystemExit) as error:  # importing runs the user's code
         raise InputError(f"cannot load '{spec}' ({_described(error)}); check the name", "--solver") from None
@@ -129,9 +127,7 @@ def _checked(job: Job, answer: Answer) -> Answer:
         "buckling": {"load_factor": (job.modes,)},
         "moving": {"time": (max(instants, 2),), "history": (count, instants)},
     }[job.analysis]  # type: ignore[assignment]
-    arrays = {
-        name: np.array(getattr(answer, name), float) for name in wanted if getattr(answer, name) is not None
-    }
+    arrays = {name: np.array(getattr(answer, name), float) for name in wanted if getattr(answer, name) is not None}
     if not arrays or (job.analysis == "moving" and len(arrays) < 2):
         raise ValueError(f"the answer lacks {', '.join(wanted)}")
     for name, values in arrays.items():

@@ -16,6 +16,8 @@ from .grids import Grid, read_grids
 from .headings import ROLES, Heading, folded, read_heading, unit_spelling
 from .numbers import Cell, decimal_mark, is_numeric, to_number
 
+_FAILED_NUMBER = re.compile(r"[-+]?(nan|inf|infinity)|#[A-Z/0]+[!?]|#N/A", re.IGNORECASE)
+
 
 @dataclass(frozen=True)
 class Reading:
@@ -48,20 +50,14 @@ class Table:
     def numbers(self, key: int, others: Iterable[int]) -> tuple[list[int], Floats]:
         """The line numbers and the values, [column, row], of the key column and these others; NaN if empty."""
         columns = [key, *others]
-        picked = [
-            (line, [cells[n] if n < len(cells) else "" for n in columns], cells) for line, cells in self.rows
-        ]
+        picked = [(line, [cells[n] if n < len(cells) else "" for n in columns], cells) for line, cells in self.rows]
         decimal = self.decimal or decimal_mark((line, cell) for line, cells, _ in picked for cell in cells)
         lines, values = [], []
         for line, cells, whole in picked:
             first = next(str(cell) for cell in whole if cell != "") if whole else ""
-            words_only = not any(map(is_numeric, cells)) and (
-                cells[0] != "" or not any(map(is_numeric, whole))
-            )
-            if first.startswith(("#", "%", "!", "//")) or (words_only and not _is_failed_number(first)):
-                self.notes.append(
-                    f"line {line} holds no result and is left out: {' '.join(map(str, whole))[:60]}"
-                )
+            words_only = not any(map(is_numeric, cells)) and (cells[0] != "" or not any(map(is_numeric, whole)))
+            if (words_only or first.startswith(("#", "%", "!", "//"))) and not _FAILED_NUMBER.fullmatch(first):
+                self.notes.append(f"line {line} holds no result and is left out: {' '.join(map(str, whole))[:60]}")
                 continue
             if len(whole) > len(self.headings):
                 raise InputError(
@@ -70,10 +66,7 @@ class Table:
                 )
             lines.append(line)
             values.append(
-                [
-                    self._number(cell, line, n, decimal, n == key)
-                    for cell, n in zip(cells, columns, strict=True)
-                ]
+                [self._number(cell, line, n, decimal, n == key) for cell, n in zip(cells, columns, strict=True)]
             )
         if not lines:
             raise InputError("has no rows of numbers under its headings; check the file")
@@ -89,10 +82,6 @@ class Table:
             fault = "is empty" if cell == "" else f"holds '{cell}', which is not a finite number"
             raise InputError(f"line {line}, column '{name}' {fault}; correct it or remove the row")
         return number
-
-
-def _is_failed_number(text: str) -> bool:
-    return text.lower().lstrip("+-") in ("nan", "inf", "infinity")
 
 
 def read_table(path: str | os.PathLike[str], reading: Reading) -> Table:
@@ -167,11 +156,9 @@ def _table(file: str, grid: Grid, header: int | None, *, aligned: bool) -> Table
     if aligned:
         for line, cells in rows:
             if len(cells) < len(headings) and all(map(is_numeric, cells)):
-                problem = f"line {line} has {len(cells)} values under {len(headings)} headings, so their columns are ambiguous"
+                problem = f"line {line} has {len(cells)} values under {len(headings)} headings, which is ambiguous"
                 raise InputError(f"{problem}; fill the gap, or separate the columns with commas")
-    before = [
-        line for line, cells in grid[:header] if len(cells) == len(headings) and all(map(is_numeric, cells))
-    ]
+    before = [line for line, cells in grid[:header] if len(cells) == len(headings) and all(map(is_numeric, cells))]
     notes = [f"line {line} lies above the headings and is left out" for line in before]
     return Table(file, headings, rows, notes=notes)
 
@@ -186,11 +173,7 @@ def _apply_flags(table: Table, reading: Reading) -> None:
         if not matches and str(name).isdigit() and 1 <= int(name) <= len(headings):
             matches = [int(name) - 1]
         if len(matches) != 1:
-            cure = (
-                suggestion(str(name), [heading.text for heading in headings])
-                if not matches
-                else "give its number"
-            )
+            cure = suggestion(str(name), [heading.text for heading in headings]) if not matches else "give its number"
             raise InputError(f"no single column is called '{name}'; {cure}", "--column")
         for n in table.with_role(role):
             headings[n] = replace(headings[n], role="")
@@ -200,7 +183,5 @@ def _apply_flags(table: Table, reading: Reading) -> None:
             role = read_choice(given, ROLES)
         for n in table.with_role(role):
             if headings[n].unit and headings[n].unit != unit_spelling(unit):
-                table.notes.append(
-                    f"'{headings[n].text}' is read in {unit}, as told, not in {headings[n].unit}"
-                )
+                table.notes.append(f"'{headings[n].text}' is read in {unit}, as told, not in {headings[n].unit}")
             headings[n] = replace(headings[n], unit=unit_spelling(unit))

@@ -50,12 +50,8 @@ def mesh(
         goal = read_tolerance(target)
     case = as_case(case).overridden(tolerance=goal)
     if compare and solver:
-        raise InputError(
-            "sets our own elements side by side, so it contradicts --solver; drop one", "--compare"
-        )
-    searches = run_jobs(
-        [partial(_search, variant, solver) for variant in _variants(case, compare)], executor, progress
-    )
+        raise InputError("sets our own elements side by side, so it contradicts --solver; drop one", "--compare")
+    searches = run_jobs([partial(_search, variant, solver) for variant in _variants(case, compare)], executor, progress)
     own = searches[0]
     governing = worst(own.rows)
     result = Result("mesh", own.rows, [own.record], solver=name_of(solver))
@@ -76,9 +72,7 @@ def _variants(case: Case, compare: Sequence[str]) -> list[Case]:
     for name in (name for given in compare for name in (every if given.lower() == "all" else [given])):
         with located(key="--compare"):
             words = [read_choice(word, ELEMENT_KINDS + MASS_KINDS) for word in name.split("/")]
-        settings.append(
-            case.fem.replace(**{"mass" if word in MASS_KINDS else "element": word for word in words})
-        )
+        settings.append(case.fem.replace(**{"mass" if word in MASS_KINDS else "element": word for word in words}))
     return [case.replace(fem=setting) for setting in {(s.element, s.mass): s for s in settings}.values()]
 
 
@@ -186,19 +180,13 @@ def _climb(refiner: Refiner, solve: Callable[[int], Level], goal: float) -> tupl
     return ladder, ""
 
 
-def _smallest(
-    solve: Callable[[int], Level], failing: int, passing: Level, what: str, goal: float, least: int
-) -> Level:
+def _smallest(solve: Callable[[int], Level], failing: int, passing: Level, what: str, goal: float, least: int) -> Level:
     """Bisect, then look below the answer for a smaller one that passes too."""
     while (size := getattr(passing, what)) - failing > 1:
         level = solve((size + failing) // 2)
         failing, passing = (failing, level) if level.error <= goal else ((size + failing) // 2, passing)
     trying = size - 2
-    while (
-        what == "elements"
-        and trying >= least
-        and (size <= _EXHAUSTIVE or size - trying <= _LOOK_BACK < 5000 / size)
-    ):
+    while what == "elements" and trying >= least and (size <= _EXHAUSTIVE or size - trying <= _LOOK_BACK < 5000 / size):
         level = solve(trying)
         if level.error <= goal:
             passing, size = level, trying
@@ -209,9 +197,7 @@ def _smallest(
 def _benchmark(refiner: Refiner, search: _Search, ladder: list[Level]) -> Records:
     case, layout = refiner.case, Layout.of(refiner.case.beam)
     omega = max((s.omega[-1] for s in refiner.exact.values() if isinstance(s, ModalResult)), default=0.0)
-    factor = max(
-        (s.load_factor[-1] for s in refiner.exact.values() if isinstance(s, BucklingResult)), default=1.0
-    )
+    factor = max((s.load_factor[-1] for s in refiner.exact.values() if isinstance(s, BucklingResult)), default=1.0)
     crossing = refiner.exact.get("moving")
     if isinstance(crossing, MovingResult) and not omega:
         omega = 2 * np.pi * crossing.acceleration_cutoff
@@ -220,16 +206,12 @@ def _benchmark(refiner: Refiner, search: _Search, ladder: list[Level]) -> Record
         {
             "formulation": search.name,
             "elements": level.elements,
-            "unknowns": None
-            if refiner.solver
-            else fem.unknowns(case.beam, level.elements, element=case.fem.element),
+            "unknowns": None if refiner.solver else fem.unknowns(case.beam, level.elements, element=case.fem.element),
             "steps": level.steps,
             "error": level.error,
             "seconds": level.seconds,
             "elements_per_wavelength": (
-                float(wavelength / np.diff(fem.nodes(case.beam, level.elements)).max())
-                if wavelength < np.inf
-                else None
+                float(wavelength / np.diff(fem.nodes(case.beam, level.elements)).max()) if wavelength < np.inf else None
             ),
             "smallest": search.met and level.elements == search.level.elements,
         }
@@ -241,19 +223,16 @@ def _benchmark(refiner: Refiner, search: _Search, ladder: list[Level]) -> Record
 def _cost_chart(searches: list[_Search], goal: float) -> Chart:
     panels = []
     for cost in (
-        "unknowns"
-        if searches[0].benchmark and searches[0].benchmark[0]["unknowns"] is not None
-        else "elements",
+        "unknowns" if searches[0].benchmark and searches[0].benchmark[0]["unknowns"] is not None else "elements",
         "seconds",
     ):
         series = []
         for group, search in enumerate(searches):
             points = np.array([[row[cost], row["error"]] for row in search.benchmark], float).reshape(-1, 2)
             role: Role = "points" if cost == "seconds" else "measured"
-            series.append(Series.of(search.name, role, *np.where(points > 0, points, np.nan).T, group))
+            x, y = np.where(points > 0, points, np.nan).T
+            series.append(Series.of(search.name, role, x, y, group))
         costs = [x for curve in series for x in curve.x] or [1.0]
         series.append(Series.of("target", "guide", [min(costs), max(costs)], [goal, goal]))
         panels.append(Panel(cost, cost, "largest |error|", series, log_x=True, log_y=True))
-    return Chart(
-        "cost", "The largest error against cost: the size of the model, and the measured time.", panels
-    )
+    return Chart("cost", "The largest error against cost: the size of the model, and the measured time.", panels)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...model import Case, InputError, limits, units
+from ...model.analyses import ANALYSES
 from ...model.casefile import restore, to_document
 from ...model.errors import located
 from ...model.fields import read_count, read_measure
@@ -54,20 +55,17 @@ def _places(document: dict[str, Any], key: str) -> list[tuple[Any, Any]]:
     """The containers and keys that a dotted path names. A list with no number after it means every entry."""
     *path, last = re.sub(r"\[(\w+|\*)\]", r".\1", key).replace(".*", "").split(".")
     holders: list[Any] = [document]
-    for part in (*path, last):
+    for depth, part in enumerate((*path, last)):
         if not part.isdigit():
-            holders = [
-                item for holder in holders for item in (holder if isinstance(holder, list) else [holder])
-            ]
+            holders = [item for holder in holders for item in (holder if isinstance(holder, list) else [holder])]
         if not holders or not all(isinstance(holder, list if part.isdigit() else dict) for holder in holders):
             raise InputError("unknown key; the case has no such part. Write it like segment.1.EI", key)
         if part.isdigit() and not all(1 <= int(part) <= len(holder) for holder in holders):
             raise InputError(f"unknown key; entries are numbered from 1 to {len(holders[0])}", key)
         places = [(holder, int(part) - 1 if part.isdigit() else part) for holder in holders]
-        if part is not last:
-            holders = [
-                holder[name] if part.isdigit() else holder.setdefault(name, {}) for holder, name in places
-            ]
+        if depth < len(path):  # a table of settings may be started here; a part of the beam may not
+            absent = {} if part in ("fem", *ANALYSES) else None
+            holders = [holder[name] if part.isdigit() else holder.setdefault(name, absent) for holder, name in places]
     return places
 
 
@@ -97,7 +95,7 @@ def varied_case(case: Case, settings: Mapping[str, Setting]) -> tuple[Case, dict
     understood: dict[str, Setting] = {}
     for key, value in settings.items():
         holder, name = _places(read, key)[0] if key != "length" else ({key: length}, key)
-        seen = holder[name] if isinstance(holder, list) else holder.get(name, value)
+        seen = holder.get(name, value) if isinstance(holder, dict) else holder[name]
         seen = seen[0] if isinstance(seen, list) and len(seen) == 1 else seen
         understood[key] = seen if isinstance(seen, str | int | float) else value
     return point, understood

@@ -20,14 +20,10 @@ class Journal:
         try:
             text = path.read_text(encoding="utf-8", errors="replace") if path.exists() else ""
             if text and not text.startswith(_HEADER):
-                raise InputError(
-                    "is not a sweep's checkpoint, and is left alone; name a new file", file=str(path)
-                )
+                raise InputError("is not a sweep's checkpoint, and is left alone; name a new file", file=str(path))
             self._append(_HEADER if not text else "" if text.endswith("\n") else "\n")
         except OSError as error:
-            raise InputError(
-                f"cannot be written ({error.strerror}); name another file", file=str(path)
-            ) from None
+            raise InputError(f"cannot be written ({error.strerror}); name another file", file=str(path)) from None
         for line in text.splitlines()[1:]:
             try:
                 entry = json.loads(line)

@@ -55,11 +55,7 @@ class Refiner:
             case = case.replace(moving=case.moving.replace(steps=steps))
         for analysis in analyses or case.analyses:
             started = perf_counter()
-            answer = (
-                ask(self.solver, case, analysis, mesh)
-                if self.solver
-                else solve_by_elements(case, analysis, mesh)
-            )
+            answer = ask(self.solver, case, analysis, mesh) if self.solver else solve_by_elements(case, analysis, mesh)
             seconds += perf_counter() - started
             if isinstance(answer, MovingResult):
                 steps = answer.steps
@@ -82,9 +78,7 @@ class Refiner:
     def rows(self, level: Level) -> list[Row]:
         rows = judged(self.case, level.found, "external" if self.solver else "fem")
         for analysis, outcome in level.missing.items():
-            rows.append(
-                Row(self.case.name, analysis, method="external", verdict=outcome.verdict, note=outcome.reason)
-            )
+            rows.append(Row(self.case.name, analysis, method="external", verdict=outcome.verdict, note=outcome.reason))
         return rows
 
     def try_solve(self, elements: int, steps: int | None) -> Level:

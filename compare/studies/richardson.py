@@ -27,9 +27,7 @@ class Estimate:
     note: str = ""
 
 
-def estimate(
-    h: Sequence[float], values: Sequence[float], noise: float, expected: float | None = None
-) -> Estimate:
+def estimate(h: Sequence[float], values: Sequence[float], noise: float, expected: float | None = None) -> Estimate:
     """From sizes and results, coarse to fine. Differences within `noise` are never fitted."""
     last = len(values) - 1
     clear = [abs(values[n] - values[n - 1]) > noise for n in range(1, len(values))]
@@ -52,9 +50,7 @@ def estimate(
         status = "oscillating"
     elif expected and order < 0.75 * expected:
         status, note = "pre-asymptotic", "the order is below the theoretical one"
-    elif (not expected or order > 1.25 * expected) and (
-        earlier is None or abs(order - earlier) > 0.25 * order
-    ):
+    elif (not expected or order > 1.25 * expected) and (earlier is None or abs(order - earlier) > 0.25 * order):
         status, note = "pre-asymptotic", "the order has not settled"
     return Estimate(status, level, order, values[level] + correction, SAFETY_FACTOR * abs(correction), note)
 

@@ -68,9 +68,7 @@ def sweep(
         columns = {f"case.{key}" if key in COLUMNS else key: value for key, value in settings.items()}
         result.rows += [replace(row, varied=columns) for row in rows]
     if resumed:
-        warnings.warn(
-            f"{checkpoint}: resumed, with {resumed} of {len(points)} points done", InputWarning, stacklevel=2
-        )
+        warnings.warn(f"{checkpoint}: resumed, with {resumed} of {len(points)} points done", InputWarning, stacklevel=2)
     result.charts = _charts(result.rows)
     return result
 
@@ -84,9 +82,7 @@ def cached_checkpoint(case: Case, *settings: object) -> Iterator[Path | None]:
         path = folder / f"sweep-{fingerprint(case, *settings)}.jsonl"
         path.touch()
     except (OSError, RuntimeError):
-        warnings.warn(
-            "the cache folder cannot be written; give --checkpoint to resume", InputWarning, stacklevel=3
-        )
+        warnings.warn("the cache folder cannot be written; give --checkpoint to resume", InputWarning, stacklevel=3)
         yield None
         return
     try:
@@ -103,21 +99,14 @@ def fingerprint(case: Case, *more: object) -> str:
     return hashlib.sha256(described.encode()).hexdigest()[:24]
 
 
-def _points(
-    case: Case, vary: Mapping[str, Iterable[Any]]
-) -> list[tuple[Case | InputError, dict[str, Setting]]]:
+def _points(case: Case, vary: Mapping[str, Iterable[Any]]) -> list[tuple[Case | InputError, dict[str, Setting]]]:
     axes = {
-        key: [
-            value.item() if isinstance(value, np.generic) else value
-            for value in read_list(values, _MOST_POINTS)
-        ]
+        key: [value.item() if isinstance(value, np.generic) else value for value in read_list(values, _MOST_POINTS)]
         for key, values in vary.items()
     }
     count = prod(map(len, axes.values())) if axes else 0
     if not 0 < count <= _MOST_POINTS:
-        raise InputError(
-            f"a sweep takes from 1 to {_MOST_POINTS:,} points, not {count:,}; change the values", "--vary"
-        )
+        raise InputError(f"a sweep takes from 1 to {_MOST_POINTS:,} points, not {count:,}; change the values", "--vary")
     points: list[tuple[Case | InputError, dict[str, Setting]]] = []
     for values in product(*axes.values()):
         settings = dict(zip(axes, values, strict=True))
@@ -126,7 +115,7 @@ def _points(
         except InputError as error:
             if error.problem.startswith("unknown key"):
                 raise InputError(error.problem, f"--vary {error.key}", case.file) from None
-            shown = {
+            shown: dict[str, Setting] = {
                 k: v if isinstance(v, int | float) and np.isfinite(v) else str(v) for k, v in settings.items()
             }
             points.append((error, shown))
@@ -137,9 +126,7 @@ def _points(
 
 def _failed(case: Case, solver: Solver | None, error: Exception) -> Row:
     reason = str(InputError(error.problem, error.key)) if isinstance(error, InputError) else repr(error)
-    return Row(
-        case.name, method="external" if solver else "fem", verdict="fail", note=f"not solved: {reason}"
-    )
+    return Row(case.name, method="external" if solver else "fem", verdict="fail", note=f"not solved: {reason}")
 
 
 def _solve_point(case: Case, solver: Solver | None) -> list[Row]:
@@ -186,9 +173,7 @@ def _charts(rows: list[Row]) -> list[Chart]:
                 **shared,
             )
         )
-    caption = (
-        f"The exact answer and the largest error against {along} (SI); at most {_MOST_CURVES} curves each."
-    )
+    caption = f"The exact answer and the largest error against {along} (SI); at most {_MOST_CURVES} curves each."
     return [Chart("sweep", caption, panels)] if panels else []
 
 

@@ -4,13 +4,12 @@ import subprocess
 import sys
 from pathlib import Path
 
+import beamcheck as bc
 import numpy as np
 import peer
 import pytest
-from beams import one_force, uniform
-
-import beamcheck as bc
 from beamcheck.analytic.papers import krylov
+from beams import one_force, uniform
 
 SPAN = {"length": 24.0, "EI": 2.01925e9, "mass_per_length": 1000.0}
 LENGTH, EI, MASS = SPAN.values()
@@ -43,9 +42,7 @@ def test_modes(benchmark, side, elements):
 
 
 @BOTH
-@pytest.mark.parametrize(
-    ("group", "speeds"), [("one crossing", [75.0]), ("100 speeds", np.linspace(20, 120, 100))]
-)
+@pytest.mark.parametrize(("group", "speeds"), [("one crossing", [75.0]), ("100 speeds", np.linspace(20, 120, 100))])
 def test_crossing(benchmark, side, group, speeds):
     work = {
         "opensees": lambda: peer.peak_deflections(LENGTH, EI, MASS, 1.0, speeds, 100, 5000),
@@ -53,9 +50,7 @@ def test_crossing(benchmark, side, group, speeds):
             uniform(**SPAN), one_force(speeds, stations=[12]), 100, 5000
         ).peak_deflection[:, 0],
     }[side]
-    rounds = {("opensees", 1): 7, ("opensees", 100): 1, ("beamcheck", 1): 100, ("beamcheck", 100): 7}[
-        side, len(speeds)
-    ]
+    rounds = {("opensees", 1): 7, ("opensees", 100): 1, ("beamcheck", 1): 100, ("beamcheck", 100): 7}[side, len(speeds)]
     peaks, span = timed(benchmark, group, side, work, rounds), krylov.Span(**SPAN)
     exact = [span.deflection(12, np.linspace(0, 24 / v, 2001), v, terms=41).max() for v in speeds]
     assert peaks == pytest.approx(exact, rel=1e-4, abs=0)
@@ -67,8 +62,7 @@ def test_exact_modes(benchmark, side):
 
     def exactly():
         segments = [
-            bc.Segment(length=L, EI=S, mass_per_length=m)
-            for L, S, m in zip(lengths, stiffness, mass, strict=True)
+            bc.Segment(length=L, EI=S, mass_per_length=m) for L, S, m in zip(lengths, stiffness, mass, strict=True)
         ]
         supports = [bc.Support(at=x, type="pinned") for x in (0, 7, 16, 22.5)]
         return bc.analytic.modal(bc.Beam(segments=segments, supports=supports), 20).omega
@@ -100,9 +94,7 @@ def test_large_mesh(benchmark, elements):
     assert answer == pytest.approx((LENGTH**2 / 8, krylov.Span(**SPAN).omega(1)[0]), rel=1e-8)
     if sys.platform == "linux":
         script = f"elements = {elements}\n{LARGE}\nprint(open('/proc/self/status').read())"
-        status = subprocess.run(
-            [sys.executable, "-c", script], capture_output=True, text=True, check=True
-        ).stdout
+        status = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout
         benchmark.extra_info["peak_megabytes"] = int(status.split("VmHWM:")[1].split()[0]) // 1024
 
 
@@ -116,9 +108,7 @@ def test_many_spans(benchmark, spans):
         beam = uniform(length=spans, parts=parts)
         return bc.analytic.modal(beam, 10).omega[0], bc.analytic.static(beam).reactions.sum()
 
-    assert timed(benchmark, "exact side, many spans", spans, work, 20) == pytest.approx(
-        (np.pi**2, spans), rel=1e-9
-    )
+    assert timed(benchmark, "exact side, many spans", spans, work, 20) == pytest.approx((np.pi**2, spans), rel=1e-9)
 
 
 @pytest.mark.parametrize("side", ["imports", "beamcheck"])

@@ -15,9 +15,7 @@ REFERENCE = Path(__file__).parent / "reference"
 def uniform(left="pinned", right="pinned", *, theory="euler-bernoulli", parts=None, **properties):
     """A beam of unit length, stiffness and mass unless told otherwise; `parts` are Beam's other keys."""
     segment = Segment(**{"length": 1.0, "EI": 1.0, "mass_per_length": 1.0, **properties})
-    supports = [
-        Support(at=at, type=kind) for at, kind in ((0, left), (segment.length, right)) if kind != "free"
-    ]
+    supports = [Support(at=at, type=kind) for at, kind in ((0, left), (segment.length, right)) if kind != "free"]
     parts = dict(parts or {})
     return Beam(segments=[segment], supports=supports + parts.pop("supports", []), theory=theory, **parts)
 
@@ -86,9 +84,7 @@ def _draw(random, theory, beds, axial):
         theory=theory,
         segments=segments,
         supports=supports,
-        hinges=[
-            Hinge(at=next(places), rotational=sometimes(between(1e6, 1e8))) for _ in range(random.integers(3))
-        ],
+        hinges=[Hinge(at=next(places), rotational=sometimes(between(1e6, 1e8))) for _ in range(random.integers(3))],
         masses=[
             Mass(at=next(places), value=between(50, 900), rotary_inertia=sometimes(between(5, 90)))
             for _ in range(random.integers(3))

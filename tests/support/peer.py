@@ -23,9 +23,7 @@ def build(lengths, EI, mass, elements):
         ops.fix(node, 0, 1, 0)
     for span in range(len(lengths)):
         for n in range(pins[span], pins[span + 1]):
-            ops.element(
-                "elasticBeamColumn", n, n, n + 1, 1.0, EI[span], 1.0, 1, "-mass", mass[span], "-cMass"
-            )
+            ops.element("elasticBeamColumn", n, n, n + 1, 1.0, EI[span], 1.0, 1, "-mass", mass[span], "-cMass")
     ops.constraints("Plain")
     ops.numberer("Plain")
     ops.system("BandSPD")
@@ -55,9 +53,7 @@ def peak_deflections(length, EI, mass, force, speeds, elements, steps):
             for node, (first, *series) in enumerate(shapes):
                 for dof, values in enumerate(series):
                     tag = 2 * node + dof + 1
-                    ops.timeSeries(
-                        "Path", tag, "-dt", dt, "-values", *values.tolist(), "-startTime", first * dt
-                    )
+                    ops.timeSeries("Path", tag, "-dt", dt, "-values", *values.tolist(), "-startTime", first * dt)
                     ops.pattern("Plain", tag, tag)
                     ops.load(node, 0.0, force * (1 - dof), force * dof)
             ops.recorder("Node", "-file", file, "-precision", 12, "-node", elements // 2, "-dof", 2, "disp")

@@ -1,0 +1,103 @@
+import re
+import subprocess
+import sys
+from pathlib import Path
+from unittest import SkipTest
+
+import beamcheck as bc
+import numpy as np
+import pytest
+from beamcheck.testing import assert_solver_agrees
+from beams import random_beam
+
+DOCS = Path(__file__).parents[2] / "docs"
+
+
+class Frequencies:
+    """Our own frequencies times a factor, with a chosen reaction to statics."""
+
+    def __init__(self, factor=1.0, statics=bc.Declined("only modes")):  # noqa: B008
+        self.factor, self.statics = factor, statics
+
+    def solve(self, job):
+        if job.analysis == "modal":
+            return bc.Answer(omega=self.factor * bc.fem.modal(job.beam, job.modes, len(job.nodes) - 1).omega)
+        if isinstance(self.statics, BaseException):
+            raise self.statics
+        return self.statics
+
+
+def test_a_declined_analysis_is_skipped_and_never_passed():
+    assert bc.run("crane-girder", solver=Frequencies()).counts == {"skipped": 1, "pass": 3}
+    assert not bc.run("clebsch-cantilever", solver=Frequencies()).passed
+
+
+@pytest.mark.parametrize(
+    "fault",
+    [
+        ZeroDivisionError("oops"),
+        SystemExit(3),
+        None,
+        bc.Answer(),
+        bc.Answer(deflection=[1, 2, 3]),
+        bc.Answer(moment="x"),
+    ],
+)
+def test_a_broken_solver_fails_that_analysis_alone(fault):
+    result = bc.run("crane-girder", solver=Frequencies(statics=fault))
+    assert result.counts == {"fail": 1, "pass": 3}
+    assert result.rows[0].note.startswith("the solver failed")
+
+
+def test_not_a_number_fails_and_stays_out_of_json():
+    result = bc.run("crane-girder-clamped", solver=Frequencies(np.nan))
+    assert result.counts == {"fail": 3}
+    assert "NaN" not in result.to_json()
+
+
+def test_the_pytest_helper():
+    assert_solver_agrees(Frequencies(), "crane-girder")
+    with pytest.raises(AssertionError, match=r"omega \(mode 1\)"):
+        assert_solver_agrees(Frequencies(1.002), "crane-girder")
+    with pytest.raises(SkipTest, match="only modes"):
+        assert_solver_agrees(Frequencies(), "clebsch-cantilever")
+
+
+def test_the_solver_in_the_docs_works_in_every_command(cli, tmp_path):
+    source = re.search(
+        r"```python\n(# my_solver\.py.*?)```", (DOCS / "other-programs.md").read_text("utf-8"), re.DOTALL
+    )[1]
+    (tmp_path / "my_solver.py").write_text(source + "\nprint('chatter')\n", "utf-8")
+    solver = ("--solver", "my_solver:Hermite", "--format", "json")
+    suite = cli("validate", *solver)
+    verdicts = [row["verdict"] for row in suite.json["rows"]]
+    assert (suite.status, set(verdicts)) == (0, {"pass", "skipped"})
+    assert cli("converge", "crane-girder", *solver).json["summary"][-1]["observed_order"] == pytest.approx(4, abs=0.05)
+    assert cli("mesh", "crane-girder", *solver).json["elements"] == bc.mesh("crane-girder").elements
+    for spec in ("my_solver", "my_solver:Missing", "absent:Solver", "my_solver:np"):
+        assert cli("run", "crane-girder", "--solver", spec).status == 2
+
+
+@pytest.fixture
+def opensees(need):
+    need(
+        subprocess.run([sys.executable, "-c", "import openseespy.opensees"], capture_output=True).returncode == 0,
+        "OpenSeesPy",
+    )
+    from beamcheck.opensees import OpenSees
+
+    return OpenSees()
+
+
+def test_opensees_on_the_suite(opensees):
+    result = bc.validate(solver=opensees)
+    assert result.passed
+    assert result.counts["pass"] > 300
+    assert {row.analysis for row in result.rows if row.verdict == "pass"} == {"static", "modal", "moving"}
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_opensees_on_random_beams(opensees, seed):
+    case = bc.Case(beam=random_beam(seed, "euler-bernoulli"), fem={"elements": 40})
+    result = bc.run(case, solver=opensees, tolerance="0.1%")
+    assert set(result.counts) == {"pass"}

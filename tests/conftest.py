@@ -1,0 +1,50 @@
+import json
+import os
+import sys
+from dataclasses import dataclass
+
+import pytest
+from beamcheck.cli import main
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=25)
+settings.load_profile("seeded")
+
+
+@dataclass
+class Finished:
+    status: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        return json.loads(self.out, parse_constant=lambda name: pytest.fail(f"{name} in JSON"))
+
+
+@pytest.fixture
+def cli(capfd, monkeypatch, tmp_path):
+    """Runs the command line in this process, in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
+    monkeypatch.setenv("COLUMNS", "80")
+    monkeypatch.setattr(sys, "path", [*sys.path])
+
+    def call(*arguments):
+        monkeypatch.setattr(sys, "argv", ["beamcheck", *map(str, arguments)])
+        with pytest.raises(SystemExit) as stop:
+            main()
+        return Finished(stop.value.code or 0, *capfd.readouterr())
+
+    return call
+
+
+@pytest.fixture
+def need():
+    """Skips a test that lacks something optional; in CI, which installs everything, fails it."""
+
+    def check(present, what):
+        if not present:
+            (pytest.fail if os.environ.get("BEAMCHECK_TEST_EVERYTHING") else pytest.skip)(f"needs {what}")
+
+    return check
