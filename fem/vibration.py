@@ -47,7 +47,7 @@ def lowest_modes(stiffness: Stiffness, count: int) -> tuple[Floats, Floats]:
     shift = 0.0
     if not distinct or layout.rotational.any():
         total = layout.mass @ layout.lengths + layout.point_mass.sum()
-        total += layout.point_inertia.sum() / layout.length**2
+        total += (layout.rotary_inertia @ layout.lengths + layout.point_inertia.sum()) / layout.length**2
         shift = -10 * layout.EI.min() / (total * layout.length**3)
     omega2, vectors = eigen.lowest(stiffness, stiffness.structure.mass, count, shift, distinct=distinct)
     omega2[:rigid] = 0
