@@ -4,8 +4,9 @@ import sys
 from dataclasses import dataclass
 
 import pytest
-from beamcheck.cli import main
 from hypothesis import settings
+
+from beamcheck.cli import main
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=25)
 settings.load_profile("seeded")

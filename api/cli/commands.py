@@ -8,9 +8,10 @@ from functools import partial
 from math import prod
 from typing import TYPE_CHECKING, Annotated, Any
 
-import beamcheck as bc
 import typer
 from typer import Argument, Option
+
+import beamcheck as bc
 
 from . import options as o
 from .options import Format, Part, text

@@ -1,10 +1,11 @@
-import beamcheck as bc
 import numpy as np
 import pytest
-from beamcheck import analytic
-from beamcheck.analytic.papers import krylov
 from beams import one_force, uniform
 from scipy.integrate import solve_ivp
+
+import beamcheck as bc
+from beamcheck import analytic
+from beamcheck.analytic.papers import krylov
 
 
 @pytest.mark.parametrize(

@@ -1,9 +1,10 @@
-import beamcheck as bc
 import numpy as np
 import pytest
-from beamcheck import analytic
 from beams import THEORIES, random_beam, uniform
 from scipy.optimize import brentq
+
+import beamcheck as bc
+from beamcheck import analytic
 
 WAVES = np.pi * np.arange(1, 201)
 

@@ -1,11 +1,12 @@
-import beamcheck as bc
 import numpy as np
 import pytest
 from answers import NAMES, reference_errors
-from beamcheck import analytic
 from beams import THEORIES, random_beam, uniform
 from hypothesis import given
 from hypothesis import strategies as st
+
+import beamcheck as bc
+from beamcheck import analytic
 
 seeds, theories = st.integers(0, 10**6), st.sampled_from(THEORIES)
 

@@ -1,11 +1,12 @@
 """Each paper's method against its printed figures, and against the general exact solver."""
 
-import beamcheck as bc
 import numpy as np
 import pytest
+from beams import random_beam, uniform
+
+import beamcheck as bc
 from beamcheck import analytic
 from beamcheck.analytic.papers import clebsch, khachiyan, kopacz, krylov, maximov
-from beams import random_beam, uniform
 
 X = np.linspace(0, 1, 23)
 

@@ -5,8 +5,9 @@ import subprocess
 import sys
 from pathlib import Path
 
-import beamcheck as bc
 import pytest
+
+import beamcheck as bc
 
 ROOT = Path(__file__).parents[2]
 

@@ -4,12 +4,13 @@ import subprocess
 import sys
 from pathlib import Path
 
-import beamcheck as bc
 import numpy as np
 import peer
 import pytest
-from beamcheck.analytic.papers import krylov
 from beams import one_force, uniform
+
+import beamcheck as bc
+from beamcheck.analytic.papers import krylov
 
 SPAN = {"length": 24.0, "EI": 2.01925e9, "mass_per_length": 1000.0}
 LENGTH, EI, MASS = SPAN.values()

@@ -1,11 +1,12 @@
 """The two sides share no numerical code, so their agreement on random beams is evidence for both."""
 
-import beamcheck as bc
 import numpy as np
 import pytest
 from beams import THEORIES, random_beam, uniform
 from hypothesis import given, settings
 from hypothesis import strategies as st
+
+import beamcheck as bc
 
 seeds = st.integers(0, 10**6)
 FINE = bc.Fem(elements=120, element="high-order")

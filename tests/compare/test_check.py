@@ -1,8 +1,9 @@
-import beamcheck as bc
 import numpy as np
 import openpyxl
 import pytest
 from beams import uniform
+
+import beamcheck as bc
 
 pytestmark = pytest.mark.filterwarnings("ignore::beamcheck.model.InputWarning")
 

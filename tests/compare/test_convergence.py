@@ -1,10 +1,11 @@
-import beamcheck as bc
 import numpy as np
 import pandas as pd
 import pytest
 from beams import one_force, uniform
 from hypothesis import given, settings
 from hypothesis import strategies as st
+
+import beamcheck as bc
 
 CANTILEVER = bc.Case(beam=uniform("clamped", "free"), modal={"modes": 2})
 SLENDER = bc.Case(beam=uniform("clamped", "free", theory="shear", kGA=1e6), modal={"modes": 1})

@@ -1,6 +1,7 @@
-import beamcheck as bc
 import pytest
 from beams import one_force, uniform
+
+import beamcheck as bc
 
 
 @pytest.mark.parametrize("name", ["crane-girder", "nafems-fv5", "stepped-three-span", "grade-beam", "stepped-column"])

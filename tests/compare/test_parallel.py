@@ -7,10 +7,11 @@ from concurrent.futures import ThreadPoolExecutor
 from importlib.util import find_spec
 from pathlib import Path
 
-import beamcheck as bc
 import pytest
-from beamcheck.compare.jobs import run_jobs
 from threadpoolctl import threadpool_info
+
+import beamcheck as bc
+from beamcheck.compare.jobs import run_jobs
 
 CASES = ["crane-girder", "stepped-column", "moving-two-span"]
 GRID = {"segment.winkler": [1e4 * n for n in range(24)]}

@@ -4,11 +4,12 @@ import sys
 from pathlib import Path
 from unittest import SkipTest
 
-import beamcheck as bc
 import numpy as np
 import pytest
-from beamcheck.testing import assert_solver_agrees
 from beams import random_beam
+
+import beamcheck as bc
+from beamcheck.testing import assert_solver_agrees
 
 DOCS = Path(__file__).parents[2] / "docs"
 

@@ -1,7 +1,8 @@
 from dataclasses import replace
 
-import beamcheck as bc
 import pytest
+
+import beamcheck as bc
 from beamcheck.compare.records import features
 from beamcheck.compare.suite import suite
 from beamcheck.fem import structure

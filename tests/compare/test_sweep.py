@@ -1,11 +1,12 @@
 import json
 
-import beamcheck as bc
 import numpy as np
 import pytest
+from beams import uniform
+
+import beamcheck as bc
 from beamcheck.compare.studies import sweeping
 from beamcheck.compare.studies.grid import parse_grid
-from beams import uniform
 
 SPAN = bc.Case(beam=uniform(), modal={"modes": 1})
 

@@ -1,7 +1,8 @@
-import beamcheck as bc
 import numpy as np
 import pytest
 from beams import REFERENCE, one_force, uniform
+
+import beamcheck as bc
 
 COLUMNS = "case analysis quantity mode x speed side method value reference unit error tolerance verdict note"
 

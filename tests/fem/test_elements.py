@@ -1,10 +1,11 @@
-import beamcheck as bc
 import numpy as np
 import pytest
 from answers import NAMES, reference_errors
-from beamcheck import fem
 from beams import uniform
 from scipy.linalg import eigh
+
+import beamcheck as bc
+from beamcheck import fem
 
 DEEP = {"theory": "timoshenko", "kGA": 60, "rotary_inertia": 0.005}
 

@@ -1,11 +1,12 @@
 import re
 import tracemalloc
 
-import beamcheck as bc
 import numpy as np
 import pytest
-from beamcheck import fem
 from beams import one_force, random_beam, uniform
+
+import beamcheck as bc
+from beamcheck import fem
 
 
 def textbook_newmark(beam, moving, elements, steps):

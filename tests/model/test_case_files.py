@@ -1,5 +1,6 @@
-import beamcheck as bc
 import pytest
+
+import beamcheck as bc
 from beamcheck.model.casefile import restore, to_document
 
 SPAN = """

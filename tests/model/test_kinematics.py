@@ -1,10 +1,11 @@
-import beamcheck as bc
 import numpy as np
-from beamcheck.model.kinematics import free_motions
-from beamcheck.model.layout import Layout
 from beams import uniform
 from hypothesis import given, settings
 from hypothesis import strategies as st
+
+import beamcheck as bc
+from beamcheck.model.kinematics import free_motions
+from beamcheck.model.layout import Layout
 
 
 @settings(max_examples=150)

@@ -2,6 +2,7 @@ import math
 
 import pint
 import pytest
+
 from beamcheck.model import InputError, Section, Segment, units
 
 

@@ -10,13 +10,14 @@ import subprocess
 from importlib.util import find_spec
 from xml.etree import ElementTree
 
-import beamcheck as bc
 import matplotlib
 import pytest
-from beamcheck.reports import documents, markup, writing
 from markdown_it import MarkdownIt
 from matplotlib.figure import Figure
 from pypdf import PdfReader
+
+import beamcheck as bc
+from beamcheck.reports import documents, markup, writing
 
 TITLE = r"=1+1 <script>a</script> $x$ | #1 *b* [c](d) \n & Балка Łódź"
 

@@ -2,9 +2,10 @@
 
 import json
 
-import beamcheck as bc
 import numpy as np
 from beams import REFERENCE
+
+import beamcheck as bc
 
 NAMES = sorted(path.stem for path in REFERENCE.glob("*.toml"))
 

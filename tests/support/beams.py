@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import numpy as np
+
 from beamcheck import analytic
 from beamcheck.model import Axle, Beam, Distributed, Force, Hinge, Mass, Moment, Moving, Segment, Support
 from beamcheck.model.kinematics import free_motions
