@@ -90,13 +90,30 @@ def workers(jobs: int = 1, scheduler: str | None = None, seconds: float = float(
 
 
 @contextmanager
+def _interrupts_held() -> Iterator[None]:
+    """A process started in here does not see Ctrl-C while it is still importing."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+@contextmanager
 def _processes(jobs: int) -> Iterator[Executor]:
     import multiprocessing
     from concurrent.futures import ProcessPoolExecutor
 
     others = set(multiprocessing.active_children())
-    pool = ProcessPoolExecutor(min(jobs, 61), multiprocessing.get_context("spawn"), _start_worker)
+    size = min(jobs, 61)  # Windows allows no more
+    pool = ProcessPoolExecutor(size, multiprocessing.get_context("spawn"), _start_worker)
     try:
+        with _interrupts_held():
+            for _ in range(size):
+                pool.submit(int)
         yield pool
     except BaseException:
         for process in set(multiprocessing.active_children()) - others:

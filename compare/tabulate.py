@@ -34,11 +34,11 @@ def judged(case: Case, found: Pairs | list[tuple[Target, float]], method: str = 
 
 
 def _static(case: Case, exact: StaticResult, trial: StaticResult) -> Pairs:
-    targets = StaticTargets(case.beam, exact)
+    targets, stations = StaticTargets(case.beam, exact), static_stations(case)
     for quantity in FIELDS:
-        for x in static_stations(case):
-            for target in targets.at(quantity, x):
-                yield target, float(trial.at(quantity, x, target.side or "right"))
+        values = {side: trial.at(quantity, stations, side) for side in ("left", "right")}
+        for n, sides in enumerate(targets.along(quantity, stations)):
+            yield from ((target, values[target.side or "right"][n]) for target in sides)
     yield from zip(targets.reactions(), trial.reactions, strict=True)
     for field in ("deflection", "moment"):
         target = targets.largest(field)

@@ -1,6 +1,7 @@
 """The exact values that any method is judged against, each with the scale of its error."""
 
-from functools import cached_property
+from collections.abc import Sequence
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -37,12 +38,19 @@ class StaticTargets:
         scale = max(abs(value), FLOOR * self.peaks[field])
         return Target("static", quantity, float(value), float(scale), x=float(x), side=side)
 
+    def along(self, quantity: str, stations: Sequence[float] | Floats) -> list[list[Target]]:
+        """For each station one target, or its left and right where the quantity jumps."""
+        lefts, rights = (self.exact.at(quantity, stations, side) for side in ("left", "right"))
+        target = partial(self._target, quantity, quantity)
+        return [
+            [target(left, x, "left"), target(right, x, "right")]
+            if abs(left - right) > 1e-9 * self.peaks[quantity]
+            else [target(right, x)]
+            for x, left, right in zip(stations, lefts, rights, strict=True)
+        ]
+
     def at(self, quantity: str, x: float) -> list[Target]:
-        """One target, or two where the quantity jumps."""
-        left, right = (float(self.exact.at(quantity, x, side)) for side in ("left", "right"))
-        if abs(left - right) <= 1e-9 * self.peaks[quantity]:
-            return [self._target(quantity, quantity, right, x)]
-        return [self._target(quantity, quantity, value, x, side) for side, value in (("left", left), ("right", right))]
+        return self.along(quantity, [x])[0]
 
     def reactions(self) -> list[Target]:
         places = sorted(support.at for support in self.beam.supports)

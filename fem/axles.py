@@ -22,14 +22,16 @@ class Axles:
         self._element, xi = locate(mesh.nodes, stations)
         interval = mesh.interval[self._element]
         h = mesh.h[interval]
-        self._arm, self._on_node = xi * h, (xi == 0) | (xi == 1)
+        self._arm, self._on_node = xi * h, np.minimum(xi, 1 - xi) < 1e-12
         # −EIθ′ of the interior functions; the rest of the moment follows from the element's two forces.
         curvature = horner(derivative(shapes.rotation[interval, 4:]), xi[:, None]) / h[:, None]
         self._interior = -structure.layout.EI[interval, None] * curvature
         moment = np.column_stack([-np.ones_like(h), self._arm - h / 2, self._interior])
         columns = np.column_stack([structure.forces[self._element], structure.dofs[self._element, 4:]])
+        layout = structure.layout
+        moves = sparse.diags_array(1.0 - np.isin(stations, layout.x[layout.fixes_deflection]))
         self.readout = sparse.vstack(
-            [structure.interpolation(stations), scatter(moment[:, None], columns, structure.size)],
+            [moves @ structure.interpolation(stations), scatter(moment[:, None], columns, structure.size)],
             format="csr",
         )
         """The stations' deflections, then their moments."""

@@ -1,5 +1,7 @@
 """Blocks on a terminal, laid out for 80 columns."""
 
+from dataclasses import replace
+
 from rich import box
 from rich.console import Console
 from rich.table import Table as RichTable
@@ -9,6 +11,7 @@ from .content import Block, Heading, Table, Text, one_line
 
 _STYLES = {"note": "dim", "pass": "bold green", "fail": "bold red"}
 _CELL_STYLES = {"pass": "green", "FAIL": "bold red", "erratum": "yellow", "skipped": "yellow"}
+_MOST_ROWS = 1000
 _RULE_UNDER_HEAD = box.Box("    \n    \n ── \n    \n    \n    \n    \n    \n")
 
 
@@ -27,6 +30,9 @@ def show(blocks: list[Block], console: Console) -> None:
 
 
 def _show_table(table: Table, console: Console) -> None:
+    if len(table.rows) > _MOST_ROWS:
+        rest = f"{len(table.rows) - _MOST_ROWS:,} more rows are counted in the verdict; --format csv prints them all."
+        table = replace(table, rows=table.rows[:_MOST_ROWS], notes=[rest, *table.notes])
     columns = [[one_line(cell) for cell in column] for column in zip(table.columns, *table.rows, strict=True)]
     # Words may wrap, but a number is never broken or cut short.
     widest = [max(map(len, column)) for column in columns]

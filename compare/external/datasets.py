@@ -99,12 +99,12 @@ class Fields:
     def pairs(self) -> Pairs:
         targets, found = StaticTargets(self.beam, self.exact), []
         for quantity, (x, values) in self.samples.items():
-            snapped, backwards = self._snapped(x), x[0] > x[-1]
+            beside, backwards = targets.along(quantity, self._snapped(x)), x[0] > x[-1]
+            as_given = targets.along(quantity, np.clip(x, 0, self.beam.length))
             for run in np.split(np.arange(len(x)), np.flatnonzero(np.diff(x)) + 1):
-                sides = targets.at(quantity, snapped[run[0]])
+                sides = beside[run[0]]
                 if len(sides) == 1:
-                    here = targets.at(quantity, np.clip(x[run[0]], 0, self.beam.length))[-1]
-                    found += [(here, value) for value in values[run]]
+                    found += [(as_given[n][-1], values[n]) for n in run]
                 else:
                     found += matched_sides(sides[::-1] if backwards else sides, values[run].tolist())
         return found

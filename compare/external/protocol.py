@@ -153,8 +153,9 @@ def solver_pairs(case: Case, exact: Solution, answers: tuple[Answer, ...]) -> Pa
         targets = StaticTargets(case.beam, exact)
         for quantity in FIELDS:
             given = getattr(answer, quantity)
-            for x, values in zip(static_stations(case), () if given is None else given, strict=False):
-                yield from matched_sides(targets.at(quantity, x), np.atleast_1d(values).tolist())
+            if given is not None:
+                for sides, values in zip(targets.along(quantity, static_stations(case)), given, strict=True):
+                    yield from matched_sides(sides, np.atleast_1d(values).tolist())
         if answer.reactions is not None:
             yield from zip(targets.reactions(), np.asarray(answer.reactions), strict=True)
     else:

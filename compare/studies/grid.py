@@ -64,7 +64,7 @@ def _places(document: dict[str, Any], key: str) -> list[tuple[Any, Any]]:
             raise InputError(f"unknown key; entries are numbered from 1 to {len(holders[0])}", key)
         places = [(holder, int(part) - 1 if part.isdigit() else part) for holder in holders]
         if depth < len(path):  # a table of settings may be started here; a part of the beam may not
-            absent = {} if part in ("fem", *ANALYSES) else None
+            absent: dict[str, Any] | None = {} if part in ("fem", *ANALYSES) else None
             holders = [holder[name] if part.isdigit() else holder.setdefault(name, absent) for holder, name in places]
     return places
 

@@ -115,6 +115,12 @@ def test_a_crawl_is_exact_at_a_station_inside_an_element(element):
     assert result.moment == pytest.approx(exact.moment, abs=1e-5)
 
 
+def test_a_station_on_a_support_has_no_amplification():
+    result = fem.moving(uniform(length=0.7), one_force(1.0, stations=[0, 0.7]), 7, 100)
+    assert not result.deflection.any()
+    assert np.isnan(result.amplification).all()
+
+
 def test_a_tiny_step_loses_no_digits():
     result = fem.moving(uniform(), one_force(2.0), 2, 3_000_000, mass="lumped")
     assert result.peak_deflection == pytest.approx(
