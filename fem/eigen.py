@@ -4,7 +4,7 @@ Both methods work on the symmetric operator R (K − σA)⁻¹ Rᵀ, whose large
 """
 
 import numpy as np
-from scipy.linalg import eigh, lapack, solve_triangular
+from scipy.linalg import lapack, solve_triangular
 
 from ..model import limits
 from ..model.arrays import Floats
@@ -55,7 +55,7 @@ def every_pair(stiffness: Stiffness, form: Form, shift: float = 0.0) -> tuple[Fl
     L = np.zeros((structure.size, rank), order="F")
     L[massive[order - 1]] = np.tril(factor)[:, :rank] * size[order - 1, None]
     responses = stiffness.factor(-shift, form)(L)
-    inverse, mix = eigh(L[massive].T @ responses[massive], driver="evd", check_finite=False)
+    inverse, mix = np.linalg.eigh(L[massive].T @ responses[massive])
     kept = np.flatnonzero(inverse > _NOISE * inverse.max())[::-1]
     return shift + 1 / inverse[kept], responses @ (mix[:, kept] / inverse[kept])
 

@@ -18,7 +18,7 @@ Sign = Literal["any", "positive", "non-negative"]
 class Record(BaseModel):
     """An immutable, validated description. A fault raises InputError with the key that holds it."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", populate_by_name=True, defer_build=True)
+    model_config = ConfigDict(frozen=True, extra="forbid", populate_by_name=True)
 
     def __init__(self, /, **values: Any) -> None:
         fields = type(self).model_fields
