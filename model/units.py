@@ -1,4 +1,4 @@
-"""Values with units, converted to SI. Pint is loaded only when a unit is met."""
+"""Values with units, converted to SI. Pint is loaded only when a unit needs it."""
 
 import math
 import re
@@ -15,6 +15,7 @@ _SYMBOL = r"(?:[^\W\d]|[°%])+"
 # Only products and small powers of names reach Pint, whose parser would evaluate any arithmetic.
 _UNIT = re.compile(rf"(?:1(?=\s*/))?(?:(?>{_SYMBOL})(?:\^-?\d)?|\)(?:\^-?\d)?|[\s*/(])+")
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
+_PREFIXES = {"k": 1e3, "M": 1e6, "G": 1e9}
 _US_CUSTOMARY = ("plf = lbf/ft", "klf = kip/ft", "psf = lbf/ft^2", "ksf = kip/ft^2", "pci = lbf/in^3")
 
 
@@ -75,6 +76,8 @@ def unit_factor(unit: str, dimension: Dimension) -> float:
     """The SI value of one `unit`."""
     if unit == dimension.unit:
         return 1.0
+    if unit[1:] == dimension.unit and unit[1:].startswith(("N", "Pa")) and unit[0] in _PREFIXES:
+        return _PREFIXES[unit[0]]  # loading Pint for kN or GPa would double the time of a small run
     spelling = _pint_spelling(unit)
     if re.search(r"\btons?\b", spelling):
         raise InputError(f"the unit '{unit}' is ambiguous; write tonne, short_ton or long_ton")

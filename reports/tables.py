@@ -142,13 +142,13 @@ def _summary_table(rows: list[dict[str, Any]], caption: str) -> Table:
     notes = _Footnotes()
 
     def name(row: dict[str, Any]) -> str:
-        x = None if row.get("x") is None or row["quantity"].startswith("max_") else f"at {row['x']:.4g}"
+        x = None if row.get("x") is None or row["quantity"].startswith("max_") else f"at {row['x']:.4g} m"
         parts = (
             row["quantity"],
             row.get("mode"),
             x,
             row.get("side"),
-            row.get("speed") and f"{row['speed']:.4g} m/s",
+            row.get("speed") and f"({row['speed']:.4g} m/s)",
         )
         return " ".join(str(part) for part in parts if part)
 

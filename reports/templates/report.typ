@@ -23,7 +23,9 @@
   let widest = range(count).map(n => calc.max(..(item.columns, ..item.rows).map(row => row.at(n).len())))
   let stretchy = range(count).filter(n => n not in item.numeric).sorted(key: n => -widest.at(n)).at(0, default: 0)
   if item.caption != "" { block(sticky: true, above: 1.3em, below: 0.6em, strong(item.caption)) }
-  set text(if count > 9 { 6.3pt } else { 7.5pt })
+  // Shrink a wide table until its columns fit; long text wraps instead.
+  let characters = widest.map(width => calc.min(width, 24)).sum()
+  set text(calc.clamp((490 - 8 * count) / (0.62 * characters), 4, 7.5) * 1pt)
   block(breakable: item.rows.len() > 6, table(
     columns: range(count).map(n => if n == stretchy { 1fr } else { auto }),
     align: (n, _) => if n in item.numeric { right } else { left },

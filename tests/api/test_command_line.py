@@ -75,7 +75,7 @@ def test_heavy_libraries_load_only_when_used(tmp_path):
         )
 
     assert loaded("--help") & {"typer", "numpy", "pydantic"} == {"typer"}
-    assert loaded("run", "crane-girder") & {"scipy", "pandas", "matplotlib"} == {"scipy"}
+    assert loaded("run", "crane-girder") & {"scipy", "pandas", "matplotlib", "jinja2", "pint"} == {"scipy"}
 
 
 def test_every_public_name_exists():
