@@ -65,15 +65,17 @@ def run(
                     result.rows += solver_rows(case, analysis, solution, answer)
                 else:
                     trial[analysis] = answer
-            result.rows += _own_rows(case, exact, trial)
+            result.rows += _own_rows(case, exact, trial, progress)
             result.cases.append(record(case, exact, trial))
     return result
 
 
-def _own_rows(case: Case, exact: Mapping[str, Solution], trial: Mapping[str, Solution]) -> list[Row]:
+def _own_rows(
+    case: Case, exact: Mapping[str, Solution], trial: Mapping[str, Solution], progress: Progress | None
+) -> list[Row]:
     rows = []
     for analysis, answer in trial.items():
-        rows += judged(case, pairs(case, exact[analysis], answer))
+        rows += judged(case, pairs(case, exact[analysis], answer, progress=progress))
         rows += formula_rows(case, exact[analysis]) + published_rows(case, analysis, exact[analysis])
     return rows
 

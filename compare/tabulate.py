@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..model import BucklingResult, Case, ModalResult, MovingResult, StaticResult
-from ..model.results import FIELDS
+from ..model.results import FIELDS, Progress
 from .mac import mac
 from .rows import Row, Target
 from .solving import Solution
@@ -15,7 +15,9 @@ Pairs = Iterator[tuple[Target, float]]
 _MOST_INSTANTS = 4000
 
 
-def pairs(case: Case, exact: Solution, trial: Solution, *, shapes: bool = True) -> Pairs:
+def pairs(
+    case: Case, exact: Solution, trial: Solution, *, shapes: bool = True, progress: Progress | None = None
+) -> Pairs:
     """Each exact target with the FE value of the same quantity."""
     if isinstance(exact, StaticResult) and isinstance(trial, StaticResult):
         yield from _static(case, exact, trial)
@@ -26,7 +28,7 @@ def pairs(case: Case, exact: Solution, trial: Solution, *, shapes: bool = True) 
     elif isinstance(exact, BucklingResult) and isinstance(trial, BucklingResult):
         yield from zip(buckling_targets(exact, len(trial.load_factor)), trial.load_factor, strict=True)
     elif isinstance(exact, MovingResult) and isinstance(trial, MovingResult):
-        yield from _moving(case, exact, trial)
+        yield from _moving(case, exact, trial, progress)
 
 
 def judged(case: Case, found: Pairs | list[tuple[Target, float]], method: str = "fem") -> list[Row]:
@@ -48,10 +50,12 @@ def _static(case: Case, exact: StaticResult, trial: StaticResult) -> Pairs:
         yield target, float(np.copysign(max(abs(own.value), abs(other.value)), own.value))
 
 
-def _moving(case: Case, exact: MovingResult, trial: MovingResult) -> Pairs:
+def _moving(case: Case, exact: MovingResult, trial: MovingResult, progress: Progress | None) -> Pairs:
     targets = MovingTargets(exact)
     stride = trial.time.shape[1] // _MOST_INSTANTS + 1
     for speed in range(len(exact.speeds)):
+        if progress:
+            progress(speed, len(exact.speeds))
         history = targets.deflection(speed, trial.time[speed, ::stride])
         for station in range(len(exact.stations)):
             at = (speed, station)

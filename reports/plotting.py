@@ -1,7 +1,7 @@
 """Charts on matplotlib axes. Line styles and markers, not colour alone, tell the curves apart."""
 
 from math import ceil
-from textwrap import shorten
+from textwrap import fill, shorten
 from typing import TYPE_CHECKING, Any
 
 from ..compare.charts import Chart, Panel, Series
@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 WIDTH = 7.0
+_LEGEND_WIDTH = 85
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#000000", "#E69F00", "#56B4E9", "#666666")
 _DASHES = ("-", "--", "-.", ":")
@@ -39,13 +40,16 @@ def _style(series: Series, grouped: bool, guides: int) -> dict[str, Any]:
     return styles[series.role]
 
 
+def _legend_text(series: Series) -> str:
+    return fill(one_line(series.label), _LEGEND_WIDTH, max_lines=3, placeholder="…")
+
+
 def draw_panel(panel: Panel, ax: "Axes") -> None:
     size = max((abs(y) for series in panel.series for y in series.y), default=0)
     unit, factor = display_unit(panel.y_unit, size)
     grouped, guides = any(series.group for series in panel.series), 0
     for series in panel.series:
-        label = shorten(one_line(series.label), 60, placeholder="…")
-        ax.plot(series.x, [y / factor for y in series.y], label=label, **_style(series, grouped, guides))
+        ax.plot(series.x, [y / factor for y in series.y], label=_legend_text(series), **_style(series, grouped, guides))
         guides += series.role == "guide"
     if panel.log_x:
         ax.set_xscale("log")
@@ -78,21 +82,19 @@ def add_legend(owner: "Axes | Figure", ax: "Axes", **placement: Any) -> None:
 
 def chart_figure(chart: Chart) -> "Figure":
     from matplotlib.figure import Figure
+    from matplotlib.transforms import offset_copy
 
     panels = chart.panels
-    stacked = chart.kind in ("static", "history")
-    across = (
-        1
-        if stacked or len(panels) == 1
-        else 3
-        if chart.kind in ("modes", "buckling") and len(panels) not in (2, 4)
-        else 2
-    )
-    down = ceil(len(panels) / across)
-    labels = [[series.label for series in panel.series if series.label] for panel in panels]
+    labels = [[_legend_text(series) for series in panel.series if series.label] for panel in panels]
     shared = all(set(own) <= set(labels[0]) for own in labels)
-    legend_height = 0.17 * max(map(len, labels))
-    height = 1.45 if stacked or chart.kind in ("modes", "buckling") else 2.2 if len(panels) > 1 else 2.8
+    longest = min(max((len(label) for own in labels for label in own), default=0), _LEGEND_WIDTH)
+    stacked, shapes = chart.kind in ("static", "history"), chart.kind in ("modes", "buckling")
+    across = 3 if shapes and len(panels) not in (2, 4) else 2
+    if stacked or len(panels) == 1 or (longest > 36 and not shared):
+        across = 1
+    down = ceil(len(panels) / across)
+    legend_height = 0.17 * max(sum(1 + label.count("\n") for label in own) for own in labels)
+    height = 1.45 if stacked or shapes else 2.2 if len(panels) > 1 else 2.8
     figure = Figure((WIDTH, 0.5 + down * (height + legend_height * (not shared))), layout="constrained")
     for number, panel in enumerate(panels, start=1):
         ax = figure.add_subplot(down, across, number)
@@ -100,9 +102,9 @@ def chart_figure(chart: Chart) -> "Figure":
         if stacked and number < len(panels):
             ax.set_xlabel("")
         if not shared:
-            add_legend(ax, ax, loc="upper center", bbox_to_anchor=(0.5, -0.42 if panel.x_names else -0.24))
+            below = offset_copy(ax.transAxes, figure, y=-0.68 if panel.x_names else -0.4)
+            add_legend(ax, ax, loc="upper center", bbox_to_anchor=(0.5, 0), bbox_transform=below)
     if shared:
-        longest = max(map(len, labels[0]), default=0)
         add_legend(figure, figure.axes[0], loc="outside lower center", ncols=max(1, 100 // (longest + 9)))
     figure.align_ylabels()
     return figure

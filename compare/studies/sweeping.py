@@ -143,7 +143,7 @@ def _charts(rows: list[Row]) -> list[Chart]:
     numeric = [key for key in keys if all(isinstance(row.varied[key], int | float) for row in rows)]
     along = (numeric or keys)[0]
     names = [] if numeric else list(dict.fromkeys(str(row.varied[along]) for row in rows))
-    panels = []
+    charts = []
     for analysis in dict.fromkeys(row.analysis for row in rows):
         own = [row for row in rows if row.analysis == analysis]
         lead = next((row for row in own if row.quantity == "max_deflection"), own[0])
@@ -161,20 +161,14 @@ def _charts(rows: list[Row]) -> list[Chart]:
         shared: dict[str, Any] = {"title": analysis, "log_x": log_x, "x_names": names}
         limit = Series.of("tolerance", "guide", [xs[0], xs[-1]], [lead.tolerance or 0] * 2)
         label = f"exact {lead.quantity}" + (f" {lead.mode}" if lead.mode else "")
-        panels.append(Panel(f"{analysis} value", along, label, _series(values), lead.unit or "", **shared))
         floored = {name: {x: max(y, 1e-16) for x, y in curve.items()} for name, curve in errors.items()}
-        panels.append(
-            Panel(
-                f"{analysis} error",
-                along,
-                "largest |error|",
-                [*_series(floored), limit],
-                log_y=True,
-                **shared,
-            )
-        )
-    caption = f"The exact answer and the largest error against {along} (SI); at most {_MOST_CURVES} curves each."
-    return [Chart("sweep", caption, panels)] if panels else []
+        panels = [
+            Panel(f"{analysis} value", along, label, _series(values), lead.unit or "", **shared),
+            Panel(f"{analysis} error", along, "largest |error|", [*_series(floored), limit], log_y=True, **shared),
+        ]
+        shown = f" The first {_MOST_CURVES} of {len(errors)} curves are shown." if len(errors) > _MOST_CURVES else ""
+        charts.append(Chart("sweep", f"The exact answer and the largest error against {along} (SI).{shown}", panels))
+    return charts
 
 
 def _short(value: Setting) -> str:

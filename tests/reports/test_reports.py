@@ -17,7 +17,7 @@ from matplotlib.figure import Figure
 from pypdf import PdfReader
 
 import beamcheck as bc
-from beamcheck.reports import documents, markup, writing
+from beamcheck.reports import documents, markup, plotting, writing
 
 TITLE = r"=1+1 <script>a</script> $x$ | #1 *b* [c](d) \n & Балка Łódź"
 
@@ -126,6 +126,25 @@ def test_figures_draw_on_given_axes_and_change_no_setting(titled, tmp_path):
     assert list(bc.reports.figure_names(titled)) == ["static", "modes", "buckling"]
     bc.write_report(titled, tmp_path / "r.html")
     assert dict(matplotlib.rcParams.copy().items()) == before
+
+
+@pytest.mark.parametrize(
+    "vary",
+    [
+        {"theory": ["rayleigh", "euler-bernoulli"]},
+        {"support.rotational": [1e6, 1e9], "fem.elements": [4, 8], "segment.foundation_mass": [0, 10]},
+    ],
+)
+def test_legends_are_neither_cut_off_nor_on_top_of_anything(vary):
+    with matplotlib.rc_context({"font.size": 8.5}):
+        figure = plotting.chart_figure(bc.sweep("crane-girder", vary).charts[-1])
+        figure.draw_without_rendering()
+    legends = [ax.get_legend().get_window_extent() for ax in figure.axes if ax.get_legend()]
+    labels = [ax.xaxis.label.get_window_extent() for ax in figure.axes]
+    assert legends
+    for box in legends:
+        assert all(figure.bbox.contains(*corner) for corner in box.corners())
+        assert box.count_overlaps([*legends, *labels, *(ax.bbox for ax in figure.axes)]) == 1
 
 
 def test_jupyter_shows_a_table(titled):
