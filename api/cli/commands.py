@@ -14,8 +14,8 @@ from typer import Argument, Option
 import beamcheck as bc
 
 from . import options as o
+from .execution import execute, messages
 from .options import Format, Part, text
-from .session import execute, messages
 
 if TYPE_CHECKING:
     from ..model.results import Progress

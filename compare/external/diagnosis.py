@@ -54,10 +54,9 @@ def diagnose(data: Dataset, beam: Beam, failing: set[str], tolerance: float) -> 
             found[quantity] = (
                 "likely cause: " + min(fitting, key=lambda c: c.misfit + c.handicap * min(1, 20 * limit)).text
             )
-        elif isinstance(data, Modes) and _grows_like_mesh_error(values, exact[quantity]):
-            found[quantity] = "likely cause: a mesh too coarse (too stiff, and more so in each higher mode)"
         else:
-            found[quantity] = "none of the usual causes explains the difference"
+            drift = _drift(values, exact[quantity], beam) if isinstance(data, Modes) else ""
+            found[quantity] = drift or "none of the usual causes explains the difference"
     return found
 
 
@@ -172,8 +171,17 @@ def _listed(numbers: Ints) -> str:
     return ", ".join(map(str, numbers))
 
 
-def _grows_like_mesh_error(values: Floats, exact: Floats) -> bool:
+def _drift(values: Floats, exact: Floats, beam: Beam) -> str:
+    """With no model that reproduces them, errors that grow steadily with the mode still point somewhere."""
     errors = values[exact > 0] / exact[exact > 0] - 1
-    return len(errors) > 1 and bool(
-        -1e-4 < errors[0] < errors[-1] / 4 and errors[-1] < 1 and (np.diff(errors) > -1e-4).all()
+    size = errors * np.sign(errors[-1:])
+    if len(size) < 2 or not (-1e-4 < size[0] < size[-1] / 3 and size[-1] < 1 and (np.diff(size) > -1e-4).all()):
+        return ""
+    if errors[-1] > 0:
+        return "likely cause: a mesh too coarse (too stiff, and more so in each higher mode)"
+    if all(segment.products.kGA for segment in beam.segments):
+        return "likely cause: a mesh too coarse, with lumped mass (too soft, and more so in each higher mode)"
+    return (
+        "likely cause: another beam theory, with shear deformation, or a mesh too coarse with lumped mass "
+        "(too soft, and more so in each higher mode); give the case its shear properties to tell which"
     )

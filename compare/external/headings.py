@@ -61,6 +61,11 @@ def unit_spelling(text: str) -> str:
     return re.sub(r"[^\W\d_]+", lambda word: _UNIT_WORDS.get(word[0].lower(), word[0]), text.replace("_", "/"))
 
 
+def is_unit(text: str) -> bool:
+    """Whether the text holds nothing but names of common units."""
+    return all(word in (*_UNIT_WORDS, "nm") for word in folded(text).split())
+
+
 def read_heading(text: str) -> Heading:
     name, unit, station = text, "", ""
     if place := _STATION.search(name):
@@ -71,8 +76,7 @@ def read_heading(text: str) -> Heading:
     elif folded(name) not in ROLE_OF:  # 'frequency_hz', 'f / Hz', 'x in m'
         for gap in re.finditer(r"\s+in\s+|[\s,/_]+", name, re.IGNORECASE):
             head, tail = name[: gap.start()], name[gap.end() :]
-            words = re.findall(r"[^\W\d_]+", tail.lower())
-            if folded(head) in ROLE_OF and words and all(word in (*_UNIT_WORDS, "nm") for word in words):
+            if folded(head) in ROLE_OF and folded(tail) and is_unit(tail):
                 name, unit = head, tail
                 break
     # 'Frequency f' and 'Deflection w' give one thing two names.

@@ -13,7 +13,7 @@ from ...model.arrays import Floats
 from ...model.errors import located, suggestion
 from ...model.fields import read_choice
 from .grids import Grid, read_grids
-from .headings import ROLES, Heading, folded, read_heading, unit_spelling
+from .headings import ROLES, Heading, folded, is_unit, read_heading, unit_spelling
 from .numbers import Cell, decimal_mark, is_numeric, to_number
 
 _FAILED_NUMBER = re.compile(r"[-+]?(nan|inf|infinity)|#[A-Z/0]+[!?]|#N/A", re.IGNORECASE)
@@ -57,6 +57,8 @@ class Table:
             first = next(str(cell) for cell in whole if cell != "") if whole else ""
             words_only = not any(map(is_numeric, cells)) and (cells[0] != "" or not any(map(is_numeric, whole)))
             if (words_only or first.startswith(("#", "%", "!", "//"))) and not _FAILED_NUMBER.fullmatch(first):
+                if lines and len(whole) > 1 and sum(bool(read_heading(str(cell)).role) for cell in whole) > 1:
+                    raise InputError(f"line {line} starts a second table; put each table in a file of its own")
                 self.notes.append(f"line {line} holds no result and is left out: {' '.join(map(str, whole))[:60]}")
                 continue
             if len(whole) > len(self.headings):
@@ -121,6 +123,11 @@ def _find(grid: Grid, named: set[str]) -> tuple[tuple[bool, int, int], int | Non
 
     counts = [known(cells) for _, cells in top]
     header: int | None = counts.index(max(counts)) if any(counts) else None
+    # A title may be a known name too; the headings then follow it. A row of units is not a heading.
+    while header is not None and counts[header + 1 : header + 2] == [counts[header]]:
+        if all(is_unit(str(cell)) for cell in top[header + 1][1]):
+            break
+        header += 1
     if header is None:
         data = next(
             (n for n, (_, cells) in enumerate(top) if cells and all(is_numeric(c) for c in cells if c != "")),

@@ -33,7 +33,7 @@ def test_whole_history_below_at_and_above_the_critical_speed(ratio):
 @pytest.mark.parametrize("zeta", [0, 0.05, 1, 4])
 def test_one_mass_on_a_massless_span_against_an_ode_solver(zeta):
     beam = uniform(mass_per_length=0, parts={"masses": [bc.Mass(at=0.5, value=1)]})
-    result = analytic.moving(beam, one_force(1.0, damping_ratio=zeta, stations=[0.5], after=0.5))
+    result = analytic.moving(beam, one_force(1.0, damping_ratio=f"{100 * zeta}%", stations=[0.5], after=0.5))
 
     def rate(t, state):
         a = np.clip(min(t, 1 - t), 0, None)

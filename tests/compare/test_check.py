@@ -44,13 +44,14 @@ def modes(omega):
         "Mode Frequency\n     (Hz)\n1 11.4411\n2 36.4872\n3 77.3679\n",
         "| mode | f / kHz |\n|---|---|\n| 1 | 0.0114411 |\n| 2 | 0.0364872 |\n| 3 | 0.0773679 |\n",
         "Frequency [Hz]\n11,4411\n36,4872\n77,3679\n",
+        "Modes\nFrequency [Hz]\n11.4411\n36.4872\n77.3679\n",
         "mode,T [s]\n1,0.0874042\n2,0.0274069\n3,0.01292526\n",
         "mode,omega\n1,71.8866\n2,229.256\n3,486.117\n",
         ",mode,frequency [Hz]\n0,1,11.4411\n1,2,36.4872\n2,3,77.3679\n",
         "OutputCase,StepType,StepNum,Period,Frequency\nText,Text,Unitless,Sec,Cyc/sec\n"
         "MODAL,Mode,1,0.087,11.4411\nMODAL,Mode,2,0.027,36.4872\nMODAL,Mode,3,0.013,77.3679\n",
     ],
-    ids=range(13),
+    ids=range(14),
 )
 def test_modes_as_people_save_them(checked, content):
     result = checked(content)
@@ -97,6 +98,11 @@ def test_what_is_ambiguous_names_the_flag_that_settles_it(checked, content, flag
 def test_a_bad_row_is_refused_by_its_line(checked, row):
     with pytest.raises(bc.InputError, match="line 3"):
         checked(f"mode,frequency [Hz]\n1,11.4411\n{row}\n3,77.3679\n")
+
+
+def test_a_second_table_is_not_read_under_the_first_ones_headings(checked):
+    with pytest.raises(bc.InputError, match="line 3 starts a second table"):
+        checked("x [m],deflection [mm]\n8.25,14.316\nx [m],moment [kNm]\n8.25,356.97\n")
 
 
 def test_what_is_left_out_is_listed(checked):
@@ -169,6 +175,7 @@ LOADED_DEEP = bc.Case(beam=DEEP.beam.replace(loads=[bc.Force(at=5, value=1e6)]))
             "mesh too coarse: 5 standard elements with lumped",
         ),
         (GIRDER, modes(OMEGA[:5] * (1 + 0.004 * np.arange(1, 6) ** 2)), "mesh too coarse"),
+        (bc.Case(beam=uniform()), modes(bc.analytic.modal(uniform(theory="shear", kGA=300), 4).omega), "beam theory"),
         (GIRDER, field_file(1000), "factor of 1000"),
         (GIRDER, field_file(-1), "flipped sign"),
         (CROSSING, history_file(-1), "flipped sign"),
