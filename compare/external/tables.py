@@ -52,7 +52,8 @@ class Table:
         columns = [key, *others]
         picked = [(line, [cells[n] if n < len(cells) else "" for n in columns], cells) for line, cells in self.rows]
         decimal = self.decimal or decimal_mark((line, cell) for line, cells, _ in picked for cell in cells)
-        lines, values = [], []
+        lines: list[int] = []
+        values = []
         for line, cells, whole in picked:
             first = next(str(cell) for cell in whole if cell != "") if whole else ""
             words_only = not any(map(is_numeric, cells)) and (cells[0] != "" or not any(map(is_numeric, whole)))
