@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from ..model import Case, Distributed, Force, Moment, MovingResult
+from ..model.analyses import ANALYSES
 from ..model.beam import THEORIES
 from ..model.casefile import to_document
 from .curves import case_charts
@@ -16,7 +17,7 @@ def features(case: Case) -> dict[str, bool]:
     segments, supports = beam.segments, beam.supports
     return {
         **{theory: beam.theory == theory for theory in THEORIES},
-        **{analysis: analysis in case.analyses for analysis in ("static", "modal", "buckling", "moving")},
+        **{analysis: analysis in case.analyses for analysis in ANALYSES},
         "steps": len(segments) > 1,
         "section shape": any(segment.section for segment in segments),
         **{f"{kind} support": any(s.type == kind for s in supports) for kind in ("pinned", "clamped", "guided")},

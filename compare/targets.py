@@ -92,6 +92,11 @@ def buckling_targets(exact: BucklingResult, count: int) -> list[Target]:
     ]
 
 
+def _floored(peaks: Floats, at: tuple[int, int]) -> float:
+    """A station's peak, or the floor's share of the largest peak at that speed."""
+    return float(max(peaks[at], FLOOR * peaks[at[0]].max()))
+
+
 class MovingTargets:
     """Targets at the speed and the station with these indices."""
 
@@ -100,13 +105,12 @@ class MovingTargets:
 
     def _target(self, quantity: str, reference: float, scale: float, at: tuple[int, int], note: str) -> Target:
         exact = self.exact
-        doubt = 0.0 if exact.truncation_error is None or "acc" in quantity else exact.truncation_error[at]
+        doubt = 0.0 if exact.truncation_error is None or quantity == "peak_acceleration" else exact.truncation_error[at]
         speed, x = float(exact.speeds[at[0]]), float(exact.stations[at[1]])
         return Target("moving", quantity, float(reference), float(scale or 1), None, x, speed, None, float(doubt), note)
 
     def scale(self, at: tuple[int, int]) -> float:
-        peaks = self.exact.peak_deflection
-        return float(max(peaks[at], FLOOR * peaks[at[0]].max()))
+        return _floored(self.exact.peak_deflection, at)
 
     def peak(self, at: tuple[int, int]) -> Target:
         worst = np.max(self.exact.truncation_error if self.exact.truncation_error is not None else 0)
@@ -122,7 +126,7 @@ class MovingTargets:
     def acceleration(self, at: tuple[int, int]) -> Target:
         peaks = self.exact.peak_acceleration
         note = f"acceleration of the modes up to {self.exact.acceleration_cutoff:.6g} Hz"
-        return self._target("peak_acceleration", peaks[at], max(peaks[at], FLOOR * peaks[at[0]].max()), at, note)
+        return self._target("peak_acceleration", peaks[at], _floored(peaks, at), at, note)
 
     def deflection(self, speed: int, time: Floats) -> Floats:
         assert self.exact.deflection_at is not None

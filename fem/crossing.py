@@ -160,9 +160,10 @@ class _Crossing:
         what = f"{len(speeds):,} speeds × {count:,} stations × {steps:,} steps"
         limits.require_memory((steps + 1.0) * (len(speeds) + 3) * (6 * count + 1), what, "moving.steps")
         histories = np.empty((4, len(speeds), count, steps + 1))
+        passage = self.structure.layout.length + max(axle.offset for axle in self.moving.axles)
         for number, (speed, window) in enumerate(zip(speeds, self.windows, strict=True)):
             scheme = Newmark(window / steps, self.moving.beta, self.moving.gamma)
-            distance = self.moving.window(self.structure.layout.length, 1.0) + (speed - 1) * self.moving.after
+            distance = passage + speed * self.moving.after
             histories[:, number] = self._cross(scheme, np.linspace(0, distance, steps + 1))
             if progress:
                 progress(number + 1, len(speeds))

@@ -48,8 +48,7 @@ def every_pair(stiffness: Stiffness, form: Form, shift: float = 0.0) -> tuple[Fl
     if not len(massive):
         return np.zeros(0), np.zeros((structure.size, 0))
     limits.require_memory(5.0 * structure.size * len(massive), "so many modes of this mesh", "fem.elements")
-    root = structure.root(form)[:, massive]
-    A = (root.T @ root).toarray()
+    A = structure.matrix(form, massive).toarray()
     size = np.sqrt(A.diagonal())
     factor, order, rank, _ = lapack.dpstrf(A / np.outer(size, size), lower=True)
     L = np.zeros((structure.size, rank), order="F")

@@ -1,7 +1,7 @@
 """Energy terms as sums of weighted squares: of the field at Gauss points, and of single unknowns.
 
-A term ∫ c f² dx is kept as R and c with f = Rz, and applied as Rᵀ(c Rz). That keeps digits that the
-assembled matrix loses, and gives the eigenvalue solver a square root of the mass matrix.
+A term ∫ c f² dx is kept as rows R with |Rz|² equal to it, and applied as Rᵀ(Rz). That keeps digits that
+the assembled matrix loses, and gives the eigenvalue solver a square root of the mass matrix.
 """
 
 from dataclasses import dataclass

@@ -104,8 +104,7 @@ def step_directly(
     """
     structure = stiffness.structure
     (a0, a1), dt, beta, gamma = rayleigh, scheme.dt, scheme.beta, scheme.gamma
-    root = structure.root(structure.mass)
-    M, massive = sparse.csr_array(root.T @ root), structure.massive(structure.mass)
+    M, massive = structure.matrix(structure.mass), structure.massive(structure.mass)
     band = _upper_band(M[massive][:, massive])
     band[-1] *= 1 + 1e-14  # interior unknowns without rotary inertia make M singular
     mass_factor = (cholesky_banded(band), False)
@@ -146,8 +145,7 @@ def stable_step(stiffness: Stiffness, beta: float, gamma: float) -> float:
         return np.inf
     structure = stiffness.structure
     free: Ints = structure.free_displacements
-    root = structure.root(structure.mass)[:, free]
-    K, M = stiffness.assembled()[free][:, free], root.T @ root
+    K, M = stiffness.assembled()[free][:, free], structure.matrix(structure.mass, free)
     if not M.diagonal().all():
         return 0.0
     # ω² is above every eigenvalue exactly when ω²M − K has a Cholesky factor.

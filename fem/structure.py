@@ -90,6 +90,11 @@ class Structure:
     def root(self, form: Form) -> sparse.csr_array:
         return form.root(self.mesh.interval, self.dofs)
 
+    def matrix(self, form: Form, unknowns: Ints | slice = slice(None)) -> sparse.csr_array:
+        """The form's assembled matrix, over these unknowns."""
+        root = self.root(form)[:, unknowns]
+        return sparse.csr_array(root.T @ root)
+
     @cached_property
     def deformation(self) -> tuple[Ints, sparse.csr_array]:
         """The places of s in z, and B."""

@@ -61,8 +61,7 @@ def matrices(
     layout = Layout.of(beam)
     structure = Structure(layout, Mesh.of(layout, elements), Fem(element=element, mass=mass))
     free = structure.free_displacements
-    root = structure.root(structure.mass)[:, free]
-    return Stiffness(structure).assembled()[free][:, free], sparse.csr_array(root.T @ root)
+    return Stiffness(structure).assembled()[free][:, free], structure.matrix(structure.mass, free)
 
 
 def unknowns(beam: Beam, elements: Elements = None, *, element: str = "standard") -> int:

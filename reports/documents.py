@@ -103,14 +103,13 @@ def _failures(result: Result, most: int) -> list[Block]:
 def brief(result: Result, *, everything: bool = True) -> list[Block]:
     """The verdict comes last, where a terminal leaves it in sight."""
     blocks: list[Block] = []
-    if everything or result.kind != "validate":
+    if result.cases and (everything or result.kind != "validate"):
         rows = _rows_by_case(result)
+        # In a terminal, a quantity that is exact on every mesh needs only its line in the summary.
+        exact = {row["analysis"] for row in result.summary_rows}
+        exact -= {row["analysis"] for row in result.summary_rows if row["status"] != "exact"}
         for case in result.cases:
             blocks += [Heading(case.name, 2), *(Text(note, "note") for note in case.notes)]
-            # In a terminal, a quantity that is exact on every mesh needs only its line in the summary.
-            exact = {row["analysis"] for row in result.summary_rows} - {
-                row["analysis"] for row in result.summary_rows if row["status"] != "exact"
-            }
             blocks += error_tables(
                 [row for row in rows[case.name] if everything or row.analysis not in exact or row.verdict == "fail"]
             )
@@ -142,9 +141,10 @@ def full(result: Result) -> list[Block]:
             Heading(case.name, 2 if source is None else 3, f"case-{number}"),
             *_case(case, rows[case.name]),
         ]
-    if result.charts or _study_tables(result):
+    study = [*_study_tables(result), *(Picture(chart, chart.caption) for chart in result.charts)]
+    if study:
         body.append(Heading("The papers' figures, redrawn" if result.kind == "validate" else "The study", 2, "study"))
-        body += [*_study_tables(result), *(Picture(chart, chart.caption) for chart in result.charts)]
+        body += study
     body += [
         Heading("Versions, command and limits", 2, "limits"),
         Text(", ".join(f"{name} {version}" for name, version in result.versions.items())),

@@ -66,7 +66,10 @@ def root_of(parameter: ArrayLike, nu2: float) -> Floats:
 
 def coefficients(ends: str, nu2: float, modes: int = 3) -> Coefficients:
     """The shapes' coefficients (eqs. 20, 23 and 26; table 2)."""
-    k, ends = roots(ends, nu2, modes), read_choice(ends, ENDS)
+    return _coefficients(roots(ends, nu2, modes), read_choice(ends, ENDS), nu2)
+
+
+def _coefficients(k: Floats, ends: str, nu2: float) -> Coefficients:
     if ends == "pinned-pinned":
         return Coefficients(np.ones_like(k), 0 * k, 0 * k, 0 * k)
     r = _ratio(k, nu2)
@@ -81,9 +84,10 @@ def coefficients(ends: str, nu2: float, modes: int = 3) -> Coefficients:
 def shapes(xi: ArrayLike, ends: str, nu2: float, modes: int = 3) -> Floats:
     """Y, [mode, ξ], scaled as `coefficients` are; accurate for high modes."""
     k, x = roots(ends, nu2, modes)[:, None], np.atleast_1d(np.asarray(xi, float))
-    A, B, _, D = (column[:, None] for column in coefficients(ends, nu2, modes))
+    ends = read_choice(ends, ENDS)
+    A, B, _, D = _coefficients(k, ends, nu2)
     r, wave_at_end = _ratio(k, nu2), A * np.sin(k) + B * np.cos(k)
-    at_end = wave_at_end / r**2 if read_choice(ends, ENDS) == "clamped-free" else -wave_at_end
+    at_end = wave_at_end / r**2 if ends == "clamped-free" else -wave_at_end
     return cast(Floats, A * np.sin(k * x) + B * np.cos(k * x) + hyperbolic_between(k / r, D, at_end, x))
 
 

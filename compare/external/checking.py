@@ -14,6 +14,7 @@ from ..records import record
 from ..result import Result
 from ..rows import Row
 from ..running import CaseLike, as_case
+from ..tabulate import judged
 from .datasets import Dataset, Modes, Pairs
 from .diagnosis import diagnose, exact_up_to, nearest_pairs
 from .interpreting import Interpreter
@@ -79,7 +80,7 @@ def _judge(case: Case, data: Dataset, by_nearest: bool) -> tuple[list[Row], list
         pairs, findings = _match_nearest(case, data)
     else:
         pairs = data.pairs()
-    rows = [target.judge(case.name, "external", value, case.tolerance_for(target.analysis)) for target, value in pairs]
+    rows = judged(case, pairs, "external")
 
     def kind(row: Row) -> str:
         return row.quantity if row.quantity in data.values else "deflection"

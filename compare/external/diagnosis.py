@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import partial
 from math import tau
 from typing import NamedTuple
 
@@ -34,14 +35,7 @@ def diagnose(data: Dataset, beam: Beam, failing: set[str], tolerance: float) -> 
     found = {}
     for quantity in failing:
         values = data.values[quantity]
-        history = isinstance(data, Histories)
-
-        def misfit(predicted: Floats, values: Floats = values, history: bool = history) -> float:
-            peak = np.abs(predicted).max() or 1.0
-            return float(
-                (np.abs(values - predicted) / np.maximum(np.abs(predicted), peak * (1 if history else FLOOR))).max()
-            )
-
+        misfit = partial(_misfit, values, 1 if isinstance(data, Histories) else FLOOR)
         causes = [Cause(misfit(factor * exact[quantity]), text) for factor, text in _factors(quantity)]
         if isinstance(data, Modes):
             causes += _miscounts(data, tolerance)
@@ -58,6 +52,12 @@ def diagnose(data: Dataset, beam: Beam, failing: set[str], tolerance: float) -> 
             drift = _drift(values, exact[quantity], beam) if isinstance(data, Modes) else ""
             found[quantity] = drift or "none of the usual causes explains the difference"
     return found
+
+
+def _misfit(values: Floats, floor: float, predicted: Floats) -> float:
+    """The largest relative difference, each taken against at least `floor` of the predicted peak."""
+    peak = np.abs(predicted).max() or 1.0
+    return float((np.abs(values - predicted) / np.maximum(np.abs(predicted), peak * floor)).max())
 
 
 def _factors(quantity: str) -> Iterator[tuple[float, str]]:
@@ -92,11 +92,9 @@ def _other_models(data: Dataset, beam: Beam) -> Iterator[tuple[str, float, dict[
         with suppress(InputError):  # the case may lack the properties of this theory
             if theory != beam.theory:
                 text = f"another beam theory: the values match {theory} theory, not {beam.theory}"
-                yield (
-                    text,
-                    1e-9 * abs(THEORIES.index(theory) - 3 * (not beam.has_shear)),
-                    data.predict(beam.replace(theory=theory)),
-                )
+                # Theories can tie, as in statics; Timoshenko or Euler–Bernoulli is then the one named.
+                tie_break = 1e-9 * abs(THEORIES.index(theory) - 3 * (not beam.has_shear))
+                yield text, tie_break, data.predict(beam.replace(theory=theory))
     if "omega" in data.values or isinstance(data, Histories):
         for text, heavy in _heavier(beam):
             with suppress(InputError):

@@ -73,6 +73,10 @@ class Outcome:
     verdict: str = ""
     reason: str = ""
 
+    def row(self, case: Case, analysis: str) -> Row:
+        """The one row that stands for an analysis with no answers."""
+        return Row(case.name, analysis, method="external", verdict=self.verdict, note=self.reason)
+
 
 def name_of(solver: Solver | None) -> str:
     return "beamcheck" if solver is None else str(getattr(solver, "name", type(solver).__name__))
@@ -181,7 +185,7 @@ def _histories(exact: MovingResult, speed: int, time: Floats, histories: Floats)
 
 def solver_rows(case: Case, analysis: str, exact: Solution, outcome: Outcome) -> list[Row]:
     if outcome.verdict:
-        return [Row(case.name, analysis, method="external", verdict=outcome.verdict, note=outcome.reason)]
+        return [outcome.row(case, analysis)]
     rows = judged(case, solver_pairs(case, exact, outcome.answers), "external")
     for name in (*FIELDS, "reactions") if analysis == "static" else ():
         if getattr(outcome.answers[0], name) is None:

@@ -18,7 +18,7 @@ from ..records import record
 from ..result import Result
 from ..rows import Setting
 from ..running import CaseLike, as_case
-from ..solving import most_modes
+from ..solving import mesh_of, most_modes
 from .levels import Level, Refiner
 from .tracks import error_charts, follow
 
@@ -51,8 +51,7 @@ def converge(
         if sizes or not counts:
             _refine_mesh(result, refiner, _meshes(case, sizes), solve_all)
         if case.moving and (counts or not sizes):
-            mesh = fem.divisions(case.beam, case.fem.elements, most_modes(case))
-            _refine_step(result, refiner, mesh, counts, solve_all)
+            _refine_step(result, refiner, mesh_of(case), counts, solve_all)
     return result
 
 

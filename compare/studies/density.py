@@ -137,15 +137,9 @@ def _fine_steps(refiner: Refiner, goal: float) -> int:
         steps = 2 * (coarse.steps or 1)
         fine = refiner.solve(None, steps, ("moving",))
         change = max((abs(a - b) for a, b in zip(coarse.errors, fine.errors, strict=False)), default=0)
-        if change < goal / 4 or steps > _MOST_STEPS / 2 or goal < _doubt(refiner):
+        if change < goal / 4 or steps > _MOST_STEPS / 2 or goal < refiner.doubt:
             return steps
         coarse = fine
-
-
-def _doubt(refiner: Refiner) -> float:
-    crossing = refiner.exact.get("moving")
-    known = isinstance(crossing, MovingResult) and crossing.truncation_error
-    return float(np.max(known)) if isinstance(known, np.ndarray) else 0.0
 
 
 def _climb(refiner: Refiner, solve: Callable[[int], Level], goal: float) -> tuple[list[Level], str]:
@@ -153,13 +147,13 @@ def _climb(refiner: Refiner, solve: Callable[[int], Level], goal: float) -> tupl
     most = _MOST_MOVING_ELEMENTS if refiner.case.moving else limits.ELEMENTS
     usual = sum(fem.divisions(refiner.case.beam, None, most_modes(refiner.case)))
     ladder = [solve(refiner.intervals)]
-    while ladder[-1].error > goal or goal < _doubt(refiner):
+    while ladder[-1].error > goal or goal < refiner.doubt:
         top, errors = ladder[-1], [level.error for level in ladder[-3:]]
         if top.elements >= usual:
             if not np.isfinite(top.error) and (top.missing or top.elements > 8 * usual):
                 return ladder, "; ".join(o.reason for o in top.missing.values()) or "no mesh gives an answer"
-            if goal < _doubt(refiner):
-                return ladder, f"the exact answer is itself known only to {percent(_doubt(refiner))}"
+            if goal < refiner.doubt:
+                return ladder, f"the exact answer is itself known only to {percent(refiner.doubt)}"
             if top.elements >= most:
                 return ladder, f"it needs more than the limit of {most:,} elements"
         if len(errors) == 3 and np.isfinite(errors).all():

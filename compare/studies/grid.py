@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Mapping
-from copy import deepcopy
 from typing import Any
 
 import numpy as np
@@ -82,7 +81,7 @@ def varied_case(case: Case, settings: Mapping[str, Setting]) -> tuple[Case, dict
 
     `length` stretches the whole beam, with everything on it. Published values are set aside.
     """
-    document = deepcopy(to_document(case.replace(published=())))
+    document = to_document(case.replace(published=()))
     if "length" in settings:
         with located(key="length"):
             length = read_measure(settings["length"], units.LENGTH, "positive")

@@ -42,6 +42,14 @@ class Refiner:
         self.exact: dict[str, Solution] = {name: solve_exactly(self.case, name) for name in case.analyses}
         self.intervals = len(fem.divisions(case.beam))
 
+    @property
+    def doubt(self) -> float:
+        """How far off the exact answers may themselves be; only a moving load's series is truncated."""
+        crossing = self.exact.get("moving")
+        if isinstance(crossing, MovingResult) and crossing.truncation_error is not None:
+            return float(crossing.truncation_error.max())
+        return 0.0
+
     def solve(
         self,
         mesh: Elements,
@@ -77,9 +85,7 @@ class Refiner:
 
     def rows(self, level: Level) -> list[Row]:
         rows = judged(self.case, level.found, "external" if self.solver else "fem")
-        for analysis, outcome in level.missing.items():
-            rows.append(Row(self.case.name, analysis, method="external", verdict=outcome.verdict, note=outcome.reason))
-        return rows
+        return rows + [outcome.row(self.case, analysis) for analysis, outcome in level.missing.items()]
 
     def try_solve(self, elements: int, steps: int | None) -> Level:
         """A mesh or a step that is too coarse to solve at all gives a level with nothing in it."""
