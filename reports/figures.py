@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from ..compare.charts import Chart
+from ..compare.charts import Panel
 from ..compare.result import Result
 from ..model import Beam, Case, InputError
 from .drawing import draw_beam
@@ -29,7 +29,7 @@ def plot_beam(subject: Case | Beam, ax: "Axes | None" = None) -> "Axes":
 
 def plot(result: Result, kind: str, panel: str | None = None, ax: "Axes | None" = None, *, case: int = 0) -> "Axes":
     """One panel (by default the first) of one of the result's charts; `figure_names` lists them."""
-    panels = {p.name: p for chart in _charts(result, case) if chart.kind == kind for p in chart.panels}
+    panels = _panels(result, case).get(kind)
     if not panels or (panel and panel not in panels):
         raise InputError(f"this result has no such figure; it has {figure_names(result, case=case)}", kind)
     ax = _axes(ax)
@@ -40,11 +40,15 @@ def plot(result: Result, kind: str, panel: str | None = None, ax: "Axes | None" 
 
 def figure_names(result: Result, *, case: int = 0) -> dict[str, list[str]]:
     """The kinds of chart that `plot` can draw from this result, each with its panels."""
-    names: dict[str, list[str]] = {}
-    for chart in _charts(result, case):
-        names.setdefault(chart.kind, []).extend(panel.name for panel in chart.panels)
-    return names
+    return {kind: list(panels) for kind, panels in _panels(result, case).items()}
 
 
-def _charts(result: Result, case: int) -> list[Chart]:
-    return [*(result.cases[case].charts if result.cases else ()), *result.charts]
+def _panels(result: Result, case: int) -> dict[str, dict[str, Panel]]:
+    """By kind and name. Several files or stations repeat a name, so a repeat gets a number."""
+    found: dict[str, dict[str, Panel]] = {}
+    for chart in (*(result.cases[case].charts if result.cases else ()), *result.charts):
+        named = found.setdefault(chart.kind, {})
+        for panel in chart.panels:
+            earlier = sum(other.name == panel.name for other in named.values())
+            named[f"{panel.name} ({earlier + 1})" if earlier else panel.name] = panel
+    return found

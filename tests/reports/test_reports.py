@@ -128,6 +128,17 @@ def test_figures_draw_on_given_axes_and_change_no_setting(titled, tmp_path):
     assert dict(matplotlib.rcParams.copy().items()) == before
 
 
+def test_panels_that_share_a_name_can_each_be_drawn(tmp_path):
+    files = {tmp_path / "a.csv": 70.0, tmp_path / "b.csv": 72.0}
+    for path, omega in files.items():
+        path.write_text(f"mode,omega [rad/s]\n1,{omega}\n")
+    result = bc.check("crane-girder", files)
+    names = bc.reports.figure_names(result)["spectrum"]
+    assert names == ["omega", "omega (2)"]
+    drawn = [bc.reports.plot(result, "spectrum", name, Figure().add_subplot()) for name in names]
+    assert [ax.lines[1].get_ydata()[0] for ax in drawn] == list(files.values())
+
+
 @pytest.mark.parametrize(
     "vary",
     [
