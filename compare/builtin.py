@@ -24,9 +24,14 @@ def example_text(name: str) -> str:
     return (_FOLDER / f"{name.lower()}.toml").read_text(encoding="utf-8")
 
 
+def example_case(name: str) -> Case:
+    """The built-in case, even where a file has the same name."""
+    return parse_case(example_text(name), name)
+
+
 def load(case: str | os.PathLike[str]) -> Case:
     """The case in this file, or else the built-in case of this name."""
     name = os.fspath(case)
     if os.path.isfile(name) or (Path(name).name != name or Path(name).suffix == ".toml"):  # noqa: PTH113
         return read_case(case)
-    return parse_case(example_text(name), name)
+    return example_case(name)

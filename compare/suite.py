@@ -4,9 +4,8 @@ from concurrent.futures import Executor
 from dataclasses import replace
 
 from ..model import Case
-from ..model.casefile import parse_case
 from ..model.results import Progress
-from .builtin import example_names, example_text
+from .builtin import example_case, example_names
 from .external.protocol import Solver
 from .paper_charts import paper_charts
 from .result import Result
@@ -18,8 +17,7 @@ FE_TOLERANCE = 1e-3
 
 def suite() -> list[Case]:
     """The built-in cases, those of one source together."""
-    cases = [parse_case(example_text(name), name) for name in example_names()]
-    return sorted(cases, key=lambda case: (case.source == "beamcheck", case.source))
+    return sorted(map(example_case, example_names()), key=lambda case: (case.source == "beamcheck", case.source))
 
 
 def validate(

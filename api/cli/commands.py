@@ -120,7 +120,7 @@ def example(
 ) -> None:
     """List the built-in cases, or print one to start from."""
     with messages():
-        from ..compare.builtin import example_text
+        from ..compare.builtin import example_case, example_text
         from ..reports.listing import listing
 
         printed = listing(output.value) if name is None else example_text(name)
@@ -128,7 +128,7 @@ def example(
             from ..reports.writing import require_writable
 
             require_writable(report)
-            result = bc.run(bc.example_names() if name is None else name)
+            result = bc.run(map(example_case, bc.example_names() if name is None else [name]))
             result.command = f"beamcheck example {name or ''}".strip()
             bc.write_report(result, report)
         sys.stdout.write(printed)

@@ -63,6 +63,12 @@ def test_an_example_can_be_saved_and_run(cli, tmp_path):
     assert {row["case"] for row in rows} == {"Crane girder, k = 5", "Crane girder, k = 5 (2)"}
 
 
+def test_an_examples_report_is_of_the_built_in_case_whatever_the_folder_holds(cli, tmp_path):
+    (tmp_path / "crane-girder").write_text(cli("example", "stepped-column").out, "utf-8")
+    assert cli("example", "crane-girder", "--report", "r.html").status == 0
+    assert "Crane girder" in (tmp_path / "r.html").read_text("utf-8")
+
+
 def test_heavy_libraries_load_only_when_used(tmp_path):
     def loaded(*arguments):
         command = [sys.executable, "-X", "importtime", "-m", "beamcheck", *arguments]
