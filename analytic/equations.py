@@ -9,7 +9,7 @@ so y′ = Ay. Intervals are cut into pieces on which exp(Ah) is its power series
 characteristic roots play no part, so roots that coincide or change kind are no special case.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from math import factorial
 from typing import Self
@@ -129,14 +129,7 @@ class Pieces:
 
     @classmethod
     def for_equations(cls, equations: Equations) -> Self:
-        layout, needed = equations.layout, equations.pieces_needed.max(axis=0)
-        if not needed.sum() <= _MOST_PIECES:
-            raise InputError(
-                f"the beam is past the limit of {_MOST_PIECES:,} waves or decay lengths; "
-                "check the units of its stiffness, bed and tension",
-                "segment",
-            )
-        counts = needed.astype(int)
+        layout, counts = equations.layout, _counts(equations)
         h, first = layout.lengths / counts, np.concatenate([[0], np.cumsum(counts)])
         interval = np.repeat(np.arange(len(h)), counts)
         starts = layout.x[interval] + (np.arange(first[-1]) - first[interval]) * h[interval]
@@ -144,3 +137,19 @@ class Pieces:
 
     def __len__(self) -> int:
         return len(self.interval)
+
+
+def _counts(equations: Equations) -> Ints:
+    needed = equations.pieces_needed.max(axis=0)
+    if not needed.sum() <= _MOST_PIECES:
+        raise InputError(
+            f"the beam is past the limit of {_MOST_PIECES:,} waves or decay lengths; "
+            "check the units of its stiffness, bed and tension",
+            "segment",
+        )
+    return np.asarray(needed, int)
+
+
+def require_few_waves(layout: Layout) -> None:
+    """Refuse, before anything is allocated, a bed or a tension that would need too many pieces."""
+    _counts(Equations.compressed(replace(layout, compression=np.minimum(layout.compression, 0)), np.ones(1)))

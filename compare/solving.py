@@ -3,6 +3,7 @@
 from typing import TypeAlias
 
 from .. import analytic, fem
+from ..analytic.equations import require_few_waves
 from ..analytic.stability import require_stable
 from ..fem.mesh import Elements
 from ..model import BucklingResult, Case, ModalResult, MovingResult, StaticResult
@@ -24,15 +25,18 @@ def most_modes(case: Case) -> int:
 def mesh_of(case: Case) -> list[int]:
     """The elements in each interval: one mesh serves all of a case's analyses."""
     with located(file=case.file):
-        return fem.divisions(case.beam, case.fem.elements, most_modes(case))
+        frequency = case.moving.frequency_to_resolve if case.moving else 0.0
+        return fem.divisions(case.beam, case.fem.elements, most_modes(case), frequency=frequency)
 
 
 def refuse_early(case: Case) -> None:
     """Faults that are quick to find; past buckling, the factor in the message is then the exact one."""
-    mesh_of(case)
-    if case.analyses != ("buckling",):
-        with located(file=case.file):
-            require_stable(Layout.of(case.beam))
+    layout = Layout.of(case.beam)
+    with located(file=case.file):
+        require_few_waves(layout)
+        mesh_of(case)
+        if case.analyses != ("buckling",):
+            require_stable(layout)
 
 
 def solve_exactly(case: Case, analysis: str, progress: Progress | None = None) -> Solution:

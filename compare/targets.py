@@ -121,7 +121,12 @@ class MovingTargets:
         """None at a station that does not move."""
         value, critical = self.exact.amplification[at], self.exact.critical_speed
         note = f"critical speed {critical:.6g} m/s" if critical else ""
-        return self._target("amplification", value, value, at, note) if np.isfinite(value) else None
+        if not np.isfinite(value):
+            return None
+        # It is a ratio of two deflections, so it takes the floor of whichever hardly moves.
+        crawl = self.exact.static_deflection
+        scale = max(value * FLOOR * crawl.max(), self.scale(at)) / crawl[at[1]]
+        return self._target("amplification", value, scale, at, note)
 
     def acceleration(self, at: tuple[int, int]) -> Target:
         peaks = self.exact.peak_acceleration

@@ -15,8 +15,9 @@ from ..model.results import Progress, acceleration_cutoff
 from ..model.threads import one_thread
 from . import eigen
 from .axles import Axles
-from .mesh import Elements
+from .mesh import Elements, divisions
 from .newmark import ModalStepper, Newmark, stable_step, step_directly
+from .peaks import crests
 from .stability import stable_structure
 from .structure import Stiffness, Structure
 from .vibration import lowest_modes
@@ -47,6 +48,8 @@ def moving(
     beam.require_mass()
     layout = Layout.of(beam)
     require_supported(layout)
+    if elements is None:
+        elements = divisions(beam, frequency=moving.frequency_to_resolve)
     structure = stable_structure(layout, elements, Fem(element=element, mass=mass))
     crossing = _Crossing(structure, moving, moving_stations(beam, moving), method)
     least = crossing.least_stable_steps()
@@ -54,6 +57,9 @@ def moving(
         return crossing.sweep(moving.steps, progress)
 
     periods = crossing.windows.max() * np.sqrt(crossing.omega2[0]) / tau
+    if moving.acceleration_cutoff:
+        heard = crossing.omega2[crossing.omega2 <= (tau * crossing.cutoff) ** 2]
+        periods = max(periods, 2 * crossing.windows.max() * np.sqrt(heard.max(initial=0)) / tau)
     steps = max(1000 * ceil(min(periods, 5000) / 50), least)
     coarse, settled = crossing.sweep(steps, progress), 0
     while True:
@@ -62,7 +68,8 @@ def moving(
         steps *= 2
         fine = crossing.sweep(steps, progress)
         peak_change, history_change = _changes(coarse, fine)
-        settled = settled + 1 if peak_change < 3e-4 else 0
+        shaken = moving.acceleration_cutoff and _acceleration_change(coarse, fine) > 1e-3
+        settled = settled + 1 if peak_change < 3e-4 and not shaken else 0
         # Undamped high modes never stay in phase, so the whole history gets only a few more halvings.
         if settled and (history_change < 1e-3 or settled > 3 or fine.deflection.size > 4e6):
             return fine
@@ -73,19 +80,18 @@ def _changes(coarse: MovingResult, fine: MovingResult) -> tuple[float, float]:
     """What halving the step did to the peaks and to the histories, as fractions of the peak."""
     scale = np.maximum(fine.peak_deflection, 0.01 * fine.peak_deflection.max()) + 1e-300
     # A sharp crest, as under a force on a shear-flexible beam, can hide between the steps of both.
-    _, left, middle, right = _crests(fine.deflection)
-    peaks = np.maximum(np.abs(fine.peak_deflection - coarse.peak_deflection), (2 * middle - left - right) / 2)
+    peaks = np.maximum(np.abs(fine.peak_deflection - coarse.peak_deflection), crests(fine.deflection)[1] / 2)
     histories = np.abs(fine.deflection[..., ::2] - coarse.deflection).max(axis=-1)
     return float((peaks / scale).max()), float((histories / scale).max())
 
 
-def _crests(history: Floats) -> tuple[Floats, Floats, Floats, Floats]:
-    """The largest magnitude, from a parabola through the top three samples; then those samples."""
-    size = np.abs(history)
-    top, last = size.argmax(axis=-1)[..., None], size.shape[-1] - 1
-    inner = (top > 0) & (top < last)
-    left, middle, right = (np.take_along_axis(size, top + n * inner, -1)[..., 0] for n in (-1, 0, 1))
-    return middle + (right - left) ** 2 / (8 * (2 * middle - left - right) + 1e-300), left, middle, right
+def _acceleration_change(coarse: MovingResult, fine: MovingResult) -> float:
+    """As for deflection; and beside a jump, the peak may be up to one step's change higher."""
+    size, peak = np.abs(fine.acceleration), fine.peak_acceleration
+    top = size.argmax(axis=-1)[..., None]
+    beside = np.take_along_axis(size, np.clip(top + np.array([-1, 1]), 0, size.shape[-1] - 1), -1).max(axis=-1)
+    change = np.maximum(np.abs(peak - coarse.peak_acceleration), (peak - beside) / 2)
+    return float((change / (np.maximum(peak, 0.01 * peak.max()) + 1e-300)).max())
 
 
 class _Forcing(NamedTuple):
@@ -175,8 +181,8 @@ class _Crossing:
             velocity=histories[1],
             acceleration=histories[2],
             moment=histories[3],
-            peak_deflection=_crests(histories[0])[0],
-            peak_acceleration=_crests(histories[2])[0],
+            peak_deflection=crests(histories[0])[0],
+            peak_acceleration=crests(histories[2])[0],
             static_deflection=self.crawl_peaks,
             acceleration_cutoff=self.cutoff,
             modes=None if self.direct else len(self.omega2),

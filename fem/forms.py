@@ -37,10 +37,14 @@ def scatter(local: Floats, columns: Ints, size: int) -> sparse.csr_array:
 
 @dataclass(frozen=True, eq=False)
 class Form:
-    """zᵀAz = Σ over elements |rows·z|² + Σ points × z². `rows` is [interval, row, unknown]."""
+    """zᵀAz = Σ over elements |rows·z|² + Σ points × z². `rows` is [interval, row, unknown].
+
+    A form `of_slopes` sees only the difference of an element's two deflections.
+    """
 
     rows: Floats
     points: Floats
+    of_slopes: bool = False
 
     @property
     def element_matrices(self) -> Floats:

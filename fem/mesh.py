@@ -16,6 +16,11 @@ Elements: TypeAlias = int | Sequence[int] | None
 """The number of elements in all, or in each interval between joints, or None for a default."""
 
 
+# Near resonance, with 1% damping, an amplitude is wrong by about fifty times the frequency's error.
+_RESONANT_FREQUENCY_ERROR = 1e-5
+_MOST_FOR_RESONANCE = 480
+
+
 @dataclass(frozen=True, eq=False)
 class Mesh:
     """`h` is each interval's element length, `interval` each element's, `joint_nodes` each joint's node."""
@@ -37,9 +42,12 @@ class Mesh:
         return len(self.interval)
 
 
-def divisions(beam: Beam, elements: Elements = None, modes: int = 1) -> list[int]:
-    """How many elements each interval between joints gets."""
-    return [int(count) for count in _divide(Layout.of(beam), elements, modes)]
+def divisions(beam: Beam, elements: Elements = None, modes: int = 1, *, frequency: float = 0.0) -> list[int]:
+    """How many elements each interval between joints gets. The default serves resonance up to `frequency` (Hz)."""
+    layout = Layout.of(beam)
+    if elements is None and frequency:
+        elements = max(_default(layout, modes), _for_resonance(layout, frequency))
+    return [int(count) for count in _divide(layout, elements, modes)]
 
 
 def nodes(beam: Beam, elements: Elements = None, modes: int = 1) -> Floats:
@@ -78,3 +86,15 @@ def _default(layout: Layout, modes: int) -> int:
     half_waves = modes + np.count_nonzero(layout.holds_deflection[1:-1])
     wanted = float(np.max([20, 6 * half_waves, 3 * decay_rate * layout.length, 2 * len(layout.EI)]))
     return int(min(wanted, limits.ELEMENTS))
+
+
+def _for_resonance(layout: Layout, frequency: float) -> int:
+    """A cubic element's frequency is wrong by (kh)⁴/1440, and by (kh)²/24 of shear's share of the energy."""
+    omega2 = (2 * np.pi * frequency) ** 2
+    deep = omega2 * (layout.mass * layout.shear_flexibility + layout.rotary_inertia / layout.EI)
+    k2 = deep + np.sqrt(omega2 * layout.mass / layout.EI)
+    shear = k2 * layout.EI * layout.shear_flexibility
+    phase = np.maximum(
+        (1440 * _RESONANT_FREQUENCY_ERROR) ** -0.25, np.sqrt(shear / (1 + shear) / (24 * _RESONANT_FREQUENCY_ERROR))
+    )
+    return int(min(np.ceil((np.sqrt(k2) * phase).max() * layout.length), _MOST_FOR_RESONANCE))

@@ -1,17 +1,24 @@
 """Buckling by finite elements, with the consistent geometric stiffness."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..model import Beam, BucklingResult, Fem, limits
 from ..model.arrays import Floats
 from ..model.fields import read_count
-from ..model.kinematics import held_for_buckling, past_buckling
+from ..model.kinematics import free_motions, held_for_buckling, past_buckling
 from ..model.layout import Layout
 from ..model.threads import one_thread
 from . import eigen
 from .mesh import Elements, Mesh
 from .shapes import Shapes, too_few_modes
 from .structure import Stiffness, Structure
+
+# Newton's next step squares this, and it lies well above the eigenvalue solver's noise.
+_SETTLED = 1e-8
+# A mesh on which the tension outweighs the compression up to here has no such mode.
+_LARGEST_FACTOR = 1e15
 
 
 @one_thread()
@@ -45,27 +52,43 @@ def _factors(structure: Structure, modes: int) -> tuple[Floats, Floats]:
     if not pulling.any():
         return eigen.lowest(Stiffness(structure, pulling), pushing, modes)
 
-    # The tension grows with the factor too. With it held at λ, the compression alone buckles at μ(λ),
-    # and Newton's method solves μ(λ) = λ for one mode after another.
+    _require_tension_to_hold(structure.layout)
+    # The tension grows with the factor too. With it held at λ, the compression alone buckles at μ(λ).
+    # μ/λ only falls, so μ(λ) = λ has one root for each mode: Newton's method finds it inside a bracket.
     stretch = structure.root(structure.slope_form(-pulling))
     factors: list[float] = []
     shapes: list[Floats] = []
-    factor = 1.0
+    layout = structure.layout
+    factor = float(layout.EI.min() / (layout.length**2 * compression.max()))
+    ceiling = _LARGEST_FACTOR * factor * layout.EI.max() / layout.EI.min()
     for mode in range(modes):
-        for _ in range(80):
-            values, vectors = eigen.lowest(Stiffness(structure, factor * pulling), pushing, modes)
-            if len(values) <= mode or values[mode] > 1e15 * max(factors, default=1e15):
+        low, high = factors[-1] * (1 - _SETTLED) if factors else 0.0, np.inf
+        while True:
+            values, vectors = eigen.lowest(Stiffness(structure, factor * pulling), pushing, mode + 1)
+            if len(values) <= mode or low > ceiling:
                 return np.array(factors), np.array(shapes).T
             excess, slope = values[mode] - factor, np.sum((stretch @ vectors[:, mode]) ** 2)
-            if abs(excess) <= 1e-12 * factor:
+            low, high = (factor, high) if excess > 0 else (low, factor)
+            step = factor + excess / (1 - slope) if slope < 1 else np.inf
+            if abs(step - factor) <= _SETTLED * factor or high - low <= _SETTLED**1.5 * factor:
+                factor = float(np.clip(step, low, high))
                 break
-            step = factor + excess / (1 - slope) if slope < 1 else 10 * max(values[mode], factor)
-            factor = max(step, factor / 100)
-            if factor < 1e-12:
-                raise past_buckling(0.0)
-        else:
-            if slope >= 1:
-                break
+            if high == np.inf:
+                factor = min(step, 10 * values[mode])
+            else:
+                factor = step if low < step < high else np.sqrt(max(low, high / 100) * high)
         factors.append(factor)
         shapes.append(vectors[:, mode])
     return np.array(factors), np.array(shapes).T
+
+
+def _require_tension_to_hold(layout: Layout) -> None:
+    """A mechanism stands only if, in each of its motions, the tension does more work than the compression."""
+    motions = free_motions(replace(layout, compression=0 * layout.compression))
+    if motions:
+        slopes = np.array([motion.slopes(layout) for motion in motions])
+        work, size = (
+            slopes * force * layout.lengths @ slopes.T for force in (layout.compression, np.abs(layout.compression))
+        )
+        if np.linalg.eigvalsh(work + 1e-12 * size)[-1] >= 0:
+            raise past_buckling(0.0)

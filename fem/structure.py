@@ -7,6 +7,9 @@ each element's middle moment and shear force s stay unknowns beside the displace
     [ B   −F ] [s] = [0]      F: their flexibilities;  K₀: springs, bed, axial force, interior unknowns
 
 Eliminating s gives the usual K = K₀ + BᵀF⁻¹B. Numbered along the beam, the system is banded.
+
+An axial force P would put P/h on the deflections, and lose digits as the square of the number of elements.
+So its terms take w₂ − w₁ from the offset's own equation, as h(θ₁ + θ₂)/2 + Fs.
 """
 
 from collections.abc import Callable
@@ -74,7 +77,7 @@ class Structure:
     def slope_form(self, force: Floats) -> Form:
         """∫ force × w′² dx, for a force that is nowhere negative."""
         rows = gauss_rows(derivative(self.family.deflection)[..., :-1], force / self.mesh.h)
-        return Form(rows, np.zeros(self.size))
+        return Form(rows, np.zeros(self.size), of_slopes=True)
 
     def stiffness_forms(self, compression: Floats) -> list[tuple[float, Form]]:
         """The bed's and the axial force's parts of K₀, each with its sign."""
@@ -167,10 +170,22 @@ class Stiffness:
         local[:, count:, :count] = structure.family.deformation
         local[:, :count, count:] = structure.family.deformation.transpose(0, 2, 1)
         diagonal = structure.diagonal.copy()
+        axial = [weight * term.element_matrices for weight, term in terms if term.of_slopes]
+        if axial:
+            local[:, :count, :count] = sum(axial)
+            chord = local[:, :count, 2].copy()
+            local[:, :count, :count] -= chord[..., None] * structure.family.deformation[:, None, 1]
+            local[:, :count, [0, 2]] = 0
+            local[:, :count, -1] += chord * structure.family.flexibility[:, 1:]
         for weight, term in terms:
-            local[:, :count, :count] += weight * term.element_matrices
-            diagonal += weight * term.points
-        return _banded_solver(structure, local, diagonal)
+            if not term.of_slopes:
+                local[:, :count, :count] += weight * term.element_matrices
+                diagonal += weight * term.points
+        solve = _banded_solver(structure, local, diagonal)
+        if not axial:
+            return solve
+        spread = scatter(chord[structure.mesh.interval, None], structure.dofs, structure.size).T
+        return lambda loads: solve(loads - spread @ loads[structure.forces[:, 1]])
 
 
 def _banded_solver(structure: Structure, local: Floats, diagonal: Floats) -> Solve:
@@ -188,7 +203,7 @@ def _banded_solver(structure: Structure, local: Floats, diagonal: Floats) -> Sol
     entries = np.nonzero(local.any(axis=0))
     # An interval's first element is its widest, since only a joint can hold a hinge.
     widest = places[structure.mesh.joint_nodes[:-1]]
-    width = int((widest[:, entries[0]] - widest[:, entries[1]]).max())
+    width = int(np.abs(widest[:, entries[0]] - widest[:, entries[1]]).max())
     band = np.zeros((structure.size, 3 * width + 1))
     band[:, 2 * width] = diagonal * scale**2
     flat, by_column = band.ravel(), places.T * (3 * width) + 2 * width

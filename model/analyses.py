@@ -113,6 +113,11 @@ class Moving(Record):
             raise InputError("below the stable limit of 0.5, every step is unstable; raise it", "gamma")
         return self
 
+    @property
+    def frequency_to_resolve(self) -> float:
+        """In Hz, for the default mesh: the cut-off; or, since a train can resonate, the usual 30."""
+        return self.acceleration_cutoff or (30.0 if len(self.axles) > 4 else 0.0)
+
     def window(self, length: float, speed: float) -> float:
         """The seconds from the first axle's entry to the end of the free vibration."""
         return (length + max(axle.offset for axle in self.axles)) / speed + self.after

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from beams import THEORIES, random_beam, uniform
+from beams import INPUTS, THEORIES, random_beam, uniform
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -51,6 +51,57 @@ def test_moving_loads(theory, seed, damping):
     axles = [bc.Axle(force=1e5), bc.Axle(force=5e4, offset=2.2)]
     moving = bc.Moving(speed=45, axles=axles, after=0.02, **damping)
     assert worst_error(bc.Case(beam=beam, fem=bc.Fem(elements=50, element="high-order"), moving=moving)) < 1e-3
+
+
+@pytest.mark.parametrize("theory", THEORIES)
+@settings(max_examples=5)
+@given(seed=seeds)
+def test_wild_beams_on_fine_meshes(theory, seed):
+    beam = random_beam(seed, theory, beds=True, axial=True, wild=True)
+    case = bc.Case(beam=beam, fem={"elements": 3000, "element": "high-order"}, modal={}, buckling={})
+    assert worst_error(case) < 1e-6
+    assert worst_error(bc.Case(beam=beam, fem=case.fem, static={})) < 1e-4
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_every_moving_quantity_by_default_at_free_and_sprung_ends(seed):
+    random = np.random.default_rng(seed)
+    supports = [bc.Support(at=random.uniform(*ends), type="pinned") for ends in ((1, 3), (7, 9))]
+    supports += [bc.Support(at=at, type="spring", translational=3e6) for at in (0, 10)[: seed % 3]]
+    beam = uniform("free", "free", length=10, EI=2e8, mass_per_length=500, parts={"supports": supports})
+    axles = [bc.Axle(force=1e5, offset=offset) for offset in (0, *random.uniform(1, 9, 2))]
+    stations = [0, supports[0].at + 1e-3, 5, 10]
+    moving = bc.Moving(speed=60, axles=axles, damping_ratio=0.02, acceleration_cutoff=60, stations=stations)
+    errors = bc.run(bc.Case(beam=beam, moving=moving)).table.groupby("quantity").error.agg(lambda e: e.abs().max())
+    assert errors.pop("peak_acceleration") < 5e-3
+    assert errors.max() < 2e-3
+
+
+def test_acceleration_at_a_free_end():
+    case = bc.load(INPUTS / "solver/acceleration-at-free-end.toml")
+    peaks = bc.fem.moving(case.beam, case.moving, 40).peak_acceleration[0]
+    assert peaks == pytest.approx([377.56, 92.812, 335.34], rel=5e-5)
+
+
+@pytest.mark.parametrize("theory", ["euler-bernoulli", "timoshenko"])
+def test_the_default_mesh_and_step_resolve_the_cut_off(theory):
+    piers = {"supports": [bc.Support(at=x, type="pinned") for x in (25, 55)]}
+    deck = {"length": 80, "EI": 3e10, "mass_per_length": 12e3, "kGA": 3e10, "rotary_inertia": 3e3}
+    axles = [bc.Axle(force=17e4, offset=18 * n + gap) for n in range(8) for gap in (0, 2)]
+    moving = bc.Moving(speed=80, axles=axles, damping_ratio=0.01, acceleration_cutoff=30)
+    assert worst_error(bc.Case(beam=uniform(theory=theory, parts=piers, **deck), moving=moving)) < 5e-3
+
+
+def test_buckling_with_tension_on_a_fine_mesh():
+    case = bc.load(INPUTS / "solver/buckling-fine-mesh.toml")
+    factors = bc.fem.buckling(case.beam, 2, 16000, element="high-order").load_factor
+    assert factors == pytest.approx([10866.796, 107468.24], rel=2e-8)
+
+
+@pytest.mark.parametrize("side", [bc.analytic, bc.fem])
+def test_tension_that_does_not_hold_a_mechanism(side):
+    with pytest.raises(bc.InputError, match="factor is 0"):
+        side.buckling(bc.load(INPUTS / "solver/buckling-crash.toml").beam, 2)
 
 
 def test_mac_notices_a_poor_shape_and_forgives_a_repeated_one():

@@ -10,7 +10,7 @@ from beamcheck.model.kinematics import free_motions
 from beamcheck.model.layout import Layout
 
 THEORIES = ("euler-bernoulli", "rayleigh", "shear", "timoshenko")
-REFERENCE = Path(__file__).parent / "reference"
+REFERENCE, INPUTS = (Path(__file__).parent / name for name in ("reference", "inputs"))
 
 
 def uniform(left="pinned", right="pinned", *, theory="euler-bernoulli", parts=None, **properties):
@@ -25,10 +25,13 @@ def one_force(speed, **settings):
     return Moving(speed=speed, axles=[Axle(force=1.0)], **settings)
 
 
-def random_beam(seed, theory, *, beds=False, axial=False, supported=True):
+def random_beam(seed, theory, *, beds=False, axial=False, supported=True, wild=False):
+    """A `wild` beam has stiffness ratios of up to a thousand, and tension far stronger than its compression."""
     random = np.random.default_rng(seed)
     while True:
         beam = _draw(random, theory, beds, axial)
+        if wild:
+            beam = beam.replace(segments=[_wilder(random, segment) for segment in beam.segments])
         if supported and free_motions(Layout.of(beam)):
             continue
         if not axial:
@@ -38,6 +41,11 @@ def random_beam(seed, theory, *, beds=False, axial=False, supported=True):
             continue
         scale = random.uniform(0.2, 0.8) * analytic.buckling(beam).load_factor[0]
         return beam.replace(segments=[s.replace(compression=s.compression * scale) for s in segments])
+
+
+def _wilder(random, segment):
+    stiffer, pull = 10 ** random.uniform(0, 3), 10 ** random.uniform(0, 2) if segment.compression < 0 else 1
+    return segment.replace(EI=segment.EI * stiffer, kGA=segment.kGA * stiffer, compression=segment.compression * pull)
 
 
 def _draw(random, theory, beds, axial):
