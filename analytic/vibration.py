@@ -22,21 +22,12 @@ class Vibration:
         beam.require_mass()
         self.layout = layout = Layout.of(beam)
         require_stable(layout)
-        self._rigid = rigid_modes(layout)
+        self._rigid, self.available = rigid_modes(layout), beam.mode_count
         mass = layout.mass @ layout.lengths + layout.point_mass.sum()
         inertia = layout.rotary_inertia @ layout.lengths + layout.point_inertia.sum()
         typical = layout.EI.min() / (layout.length * (mass * layout.length**2 + inertia))
         equations = partial(Equations.vibrating, layout)
         self.spectrum = Spectrum(equations, typical * 4.0 ** np.arange(150), len(self._rigid))
-
-    @property
-    def available(self) -> float:
-        """How many modes there are: a finite number where all the mass is at points."""
-        layout = self.layout
-        if layout.mass.any() or layout.rotary_inertia.any():
-            return np.inf
-        moving = np.count_nonzero(layout.point_mass[~layout.fixes_deflection])
-        return int(moving + np.count_nonzero(layout.point_inertia[~layout.fixes_rotation]))
 
     def shapes(self, start: int, stop: int) -> list[Batch]:
         eigenvalues = self.spectrum.lowest(stop)[start:]

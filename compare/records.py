@@ -9,6 +9,7 @@ from ..model.casefile import to_document
 from .curves import case_charts
 from .result import CaseRecord
 from .solving import Solution, mesh_of
+from .warning import warn_of_doubts
 
 
 def features(case: Case) -> dict[str, bool]:
@@ -46,6 +47,7 @@ def features(case: Case) -> dict[str, bool]:
 
 def record(case: Case, exact: Mapping[str, Solution], trial: Mapping[str, Solution]) -> CaseRecord:
     """`trial` holds our own FE solutions, and is empty when something else is on trial."""
+    warn_of_doubts(case, exact.values())
     kept = CaseRecord(case.name, to_document(case), case.source, [k for k, used in features(case).items() if used])
     if trial:
         kept.facts["elements"] = elements = sum(mesh_of(case))

@@ -1,5 +1,6 @@
 """The outcome of any command: its error table, its inputs and its curves, savable as JSON."""
 
+import html
 import json
 import os
 import platform
@@ -62,6 +63,7 @@ class Result:
     solver: str = "beamcheck"
     command: str = ""
     versions: dict[str, str] = field(default_factory=lambda: dict(versions()))
+    warnings: list[str] = field(default_factory=list)
 
     @property
     def counts(self) -> Counter[str]:
@@ -97,7 +99,8 @@ class Result:
     def _repr_html_(self) -> str:
         frames = (frame for frame in (self.summary, self.benchmark, self.table) if len(frame))
         tables = (frame.to_html(index=False, na_rep="", max_rows=60, classes="tex2jax_ignore") for frame in frames)
-        return f"<p><b>{'Passed' if self.passed else 'Failed'}</b></p>" + "".join(tables)
+        doubts = (f'<p class="tex2jax_ignore">Warning: {html.escape(message)}</p>' for message in self.warnings)
+        return f"<p><b>{'Passed' if self.passed else 'Failed'}</b></p>" + "".join([*doubts, *tables])
 
     def to_json(self) -> str:
         """One row to a line, so that saved results diff well."""
@@ -105,7 +108,7 @@ class Result:
         document = {
             "schema": SCHEMA,
             "passed": self.passed,
-            **{key: getattr(self, key) for key in ("kind", "command", "solver", "versions", "notes")},
+            **{key: getattr(self, key) for key in ("kind", "command", "solver", "versions", "notes", "warnings")},
             **{key: getattr(self, key) for key in ("elements", "steps", "governing") if self.kind == "mesh"},
             "rows": [empty | row.flat() for row in self.rows],
             "summary": self.summary_rows,

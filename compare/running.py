@@ -20,6 +20,7 @@ from .result import Result
 from .rows import Row
 from .solving import Solution, refuse_early, solve_by_elements, solve_exactly
 from .tabulate import judged, pairs
+from .warning import given_earlier, keeping_warnings
 
 CaseLike: TypeAlias = Case | str | os.PathLike[str]
 
@@ -28,6 +29,7 @@ def as_case(case: CaseLike) -> Case:
     return case if isinstance(case, Case) else load(case)
 
 
+@keeping_warnings
 def run(
     cases: CaseLike | Iterable[CaseLike],
     *,
@@ -52,7 +54,7 @@ def run(
             jobs += [partial(on_trial, case, analysis), partial(solve_exactly, case, analysis, within)]
     solved = iter(run_jobs(jobs, executor, progress))
 
-    result = Result("run", solver=name_of(solver))
+    result = Result("run", solver=name_of(solver), warnings=given_earlier(chosen))
     with one_thread():
         for case in chosen:
             exact: dict[str, Solution] = {}

@@ -82,7 +82,7 @@ def omega_targets(beam: Beam, exact: ModalResult, count: int) -> list[Target]:
 
 def more_modes(beam: Beam, count: int) -> ModalResult:
     """As many exact modes as there are, up to `count`."""
-    return analytic.modal(beam, int(min(count, analytic.vibration.Vibration(beam).available)))
+    return analytic.modal(beam, int(min(count, beam.mode_count)))
 
 
 def buckling_targets(exact: BucklingResult, count: int) -> list[Target]:

@@ -1,14 +1,14 @@
 """The settings of the mesh and of each analysis."""
 
-import warnings
-from collections.abc import Mapping
-from typing import Annotated, Self
+from collections.abc import Iterator, Mapping
+from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
 from . import limits, units
-from .errors import InputError, InputWarning
-from .fields import Position, Record, Tolerance, choice, count, measure, read_list, read_measure, read_ratio, several
+from .errors import InputError
+from .fields import Record, Tolerance, choice, count, measure, read_list, read_measure, read_ratio, several
+from .positions import Position
 
 ANALYSES = ("static", "modal", "buckling", "moving")
 ELEMENT_KINDS = ("standard", "high-order", "linear-reduced", "linear-full")
@@ -67,16 +67,6 @@ class _SpeedRange(Record):
     count: Annotated[int, count(limits.SPEEDS)]
 
 
-def _read_damping_ratio(given: object) -> float:
-    ratio = read_ratio(given)
-    if ratio > 1 and "%" not in str(given):
-        message = (
-            f'a bare damping_ratio of {ratio:g} is overdamped, {ratio:.0%} of critical; for percent write "{ratio:g}%"'
-        )
-        warnings.warn(message, InputWarning, stacklevel=2)
-    return ratio
-
-
 def _read_rayleigh(given: object) -> tuple[float, float]:
     pair = read_list(given, limits.PARTS)
     if len(pair) != 2:
@@ -90,7 +80,7 @@ class Moving(Record):
     speed: Annotated[tuple[_Speed, ...], BeforeValidator(_read_speeds)]
     axles: Annotated[tuple[Axle, ...], several(limits.PARTS)] = ()
     stations: _Stations = ()
-    damping_ratio: Annotated[float, BeforeValidator(_read_damping_ratio)] | None = None
+    damping_ratio: Annotated[float, BeforeValidator(read_ratio)] | None = None
     rayleigh_damping: Annotated[tuple[float, float], BeforeValidator(_read_rayleigh)] | None = None
     after: Annotated[float, measure(units.TIME, "non-negative")] = 0.0
     steps: Annotated[int, count(limits.STEPS)] | None = None
@@ -112,6 +102,16 @@ class Moving(Record):
         if self.gamma < 0.5:
             raise InputError("below the stable limit of 0.5, every step is unstable; raise it", "gamma")
         return self
+
+    def _doubts(self, given: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+        yield from super()._doubts(given)
+        ratio = self.damping_ratio or 0
+        if ratio >= 0.5 and "%" not in str(given["damping_ratio"]):
+            yield "damping_ratio", f'a bare damping_ratio of {ratio:g} is {ratio:.0%} of critical; write "{ratio:g}%"'
+        offsets = [axle.offset for axle in self.axles]
+        if len(set(offsets)) < len(offsets) or (offsets[0] == 0 and offsets != sorted(offsets)):
+            fault = "two axles are at one point" if len(set(offsets)) < len(offsets) else "the axles are out of order"
+            yield "axles", f"moving.axles: {fault}; offset counts from the first axle, not from the one before"
 
     @property
     def frequency_to_resolve(self) -> float:

@@ -1,5 +1,6 @@
 """What sits on a beam: supports, hinges, point masses and loads."""
 
+import re
 from collections.abc import Mapping
 from typing import Annotated, Literal, Self
 
@@ -7,7 +8,8 @@ from pydantic import Field, PlainValidator, SerializeAsAny, model_validator
 
 from . import units
 from .errors import InputError, located
-from .fields import Position, Record, choice, measure, read_choice
+from .fields import Record, choice, measure, read_choice
+from .positions import Position
 
 _RotationalSpring = Annotated[float, measure(units.ROTATIONAL_STIFFNESS, "non-negative")]
 _Intensity = Annotated[float, measure(units.FORCE_PER_LENGTH)]
@@ -20,7 +22,7 @@ class Support(Record):
     type: Annotated[str, choice(("pinned", "clamped", "guided", "spring"))]
     rotational: _RotationalSpring = 0.0
     translational: Annotated[float, measure(units.FORCE_PER_LENGTH, "non-negative")] = 0.0
-    settlement: Position = 0.0
+    settlement: Annotated[float, measure(units.LENGTH)] = 0.0
 
     @property
     def fixes_deflection(self) -> bool:
@@ -99,6 +101,8 @@ def _read_load(given: object) -> object:
         raise InputError("is missing; give force, moment or distributed", "type")
     with located(key="type"):
         kind = read_choice(given["type"], _LOADS)
+    if re.search("triang|trapez|uvl|linear", str(given["type"]).lower()) and "end_value" not in given:
+        raise InputError(f"is missing, and a {given['type']} load needs it; give the value at its end", "end_value")
     return _LOADS[kind](**{**given, "type": kind})
 
 

@@ -4,7 +4,7 @@ from bisect import bisect_left
 from collections.abc import Sequence
 from fractions import Fraction
 from itertools import accumulate, pairwise
-from math import fsum
+from math import fsum, inf
 from typing import Annotated, Self
 
 from pydantic import Field, model_validator
@@ -13,6 +13,7 @@ from . import limits
 from .attachments import Distributed, Hinge, Load, Mass, Moment, Support
 from .errors import InputError
 from .fields import Record, choice, several
+from .positions import with_places
 from .segment import Segment
 
 THEORIES = ("euler-bernoulli", "rayleigh", "shear", "timoshenko")
@@ -52,6 +53,19 @@ class Beam(Record):
         return any(mass.value or mass.rotary_inertia for mass in self.masses) or any(
             segment.products.mass_per_length or segment.foundation_mass for segment in self.segments
         )
+
+    @property
+    def mode_count(self) -> float:
+        """A finite number where all the mass is at points."""
+        rotary = self.has_rotary_inertia
+        if any(s.products.mass_per_length or s.foundation_mass or (rotary and s.rotary_inertia) for s in self.segments):
+            return inf
+        gap, count = COINCIDENCE * self.length, 0
+        for inertia, fixes in (("value", "fixes_deflection"), ("rotary_inertia", "fixes_rotation")):
+            held = [-inf, *sorted(support.at for support in self.supports if getattr(support, fixes)), inf]
+            places = [-inf, *sorted(mass.at for mass in self.masses if getattr(mass, inertia))]
+            count += sum(x - last > gap and held[bisect_left(held, x - gap)] > x + gap for last, x in pairwise(places))
+        return count
 
     @property
     def is_loaded(self) -> bool:
@@ -94,6 +108,8 @@ class Beam(Record):
     def _check_positions(self) -> Self:
         length = self.length
         gap = COINCIDENCE * length
+        for name in ("supports", "hinges", "masses", "loads"):
+            self.__dict__[name] = tuple(with_places(part, length) for part in getattr(self, name))
         placed: dict[str, Sequence[Support | Hinge | Mass]]
         placed = {"support": self.supports, "hinge": self.hinges, "mass": self.masses}
         for name, parts in placed.items():

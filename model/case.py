@@ -7,8 +7,9 @@ from pydantic import Field, model_validator
 from . import limits
 from .analyses import ANALYSES, Buckling, Fem, Modal, Moving, Static
 from .beam import Beam, require_on_beam
-from .errors import InputError
+from .errors import InputError, warn
 from .fields import Record, Tolerance, several
+from .positions import with_places
 from .published import Published
 
 
@@ -32,13 +33,18 @@ class Case(Record):
     def _check(self) -> Self:
         if not self.analyses:
             self.__dict__["static"] = Static() if self.beam.is_loaded else None
-            self.__dict__["modal"] = Modal() if self.beam.has_mass else None
+            self.__dict__["modal"] = Modal() if self.beam.has_mass and self.beam.mode_count else None
+            self.__dict__["_implied"] = True
             self.model_fields_set.update(self.analyses)
+        if self.modal and "modes" not in self.modal.model_fields_set and 0 < self.beam.mode_count < self.modal.modes:
+            self.__dict__["modal"] = self.modal.replace(modes=self.beam.mode_count)
         if not self.analyses:
             raise InputError("there is nothing to analyse; give the beam a load or a mass")
         length = self.beam.length
-        for name, settings in (("static", self.static), ("moving", self.moving)):
-            for number, x in enumerate(settings.stations if settings else (), start=1):
+        self.__dict__["published"] = tuple(with_places(entry, length) for entry in self.published)
+        for name in self.analyses:
+            self.__dict__[name] = settings = with_places(getattr(self, name), length)
+            for number, x in enumerate(getattr(settings, "stations", ()), start=1):
                 require_on_beam(x, length, f"{name}.stations.{number}")
         for number, entry in enumerate(self.published, start=1):
             require_on_beam(entry.x or 0.0, length, f"published.{number}.x")
@@ -55,6 +61,16 @@ class Case(Record):
     def name(self) -> str:
         """What the `case` column calls it."""
         return self.title or self.file or "beam"
+
+    def modes_asked(self, analysis: str) -> int:
+        """How many modes the user asked for: none, if the analysis runs only by default."""
+        return 0 if self.__dict__.get("_implied") else int(getattr(getattr(self, analysis), "modes", 0))
+
+    def replace(self, **changes: Any) -> Self:
+        copy = super().replace(**changes)
+        if self.__dict__.get("_implied") and not changes.keys() & set(ANALYSES):
+            copy.__dict__["_implied"] = True
+        return copy
 
     def tolerance_for(self, analysis: str) -> float:
         return getattr(getattr(self, analysis), "tolerance", None) or self.tolerance
@@ -77,5 +93,10 @@ class Case(Record):
                 changes["published"] = ()
         if tolerance is not None:
             changes["tolerance"] = tolerance
-            changes |= {name: getattr(self, name).replace(tolerance=None) for name in self.analyses}
-        return self.replace(**changes)
+            own = {name: getattr(self, name) for name in self.analyses}
+            changes |= {name: settings.replace(tolerance=None) for name, settings in own.items() if settings.tolerance}
+        copy = self.replace(**changes)
+        for key, message in copy._doubts({} if tolerance is None else {"tolerance": tolerance}):
+            copy.keep_doubt(key, message)
+            warn(f"{self.file}: {message}" if self.file else message)
+        return copy

@@ -3,7 +3,6 @@
 import os
 import re
 import tomllib
-import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -11,34 +10,47 @@ from typing import Any
 from . import limits
 from .beam import Beam
 from .case import Case
-from .errors import InputError, InputWarning, located, suggestion
+from .errors import InputError, collected, located, shortened, suggestion, warn
 from .text import decode, read_bytes
 
+_DEEP_KEY = re.compile(r"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.){0,999}+"|'[^'\n]{0,999}+')[ \t]*+){50}""")
 _BEAM_KEYS = tuple(field.alias or name for name, field in Beam.model_fields.items())
 _CASE_KEYS = tuple(name for name in Case.model_fields if name not in ("beam", "file"))
 
 
 def read_case(path: str | os.PathLike[str]) -> Case:
     file = os.fspath(path)
-    return parse_case(decode(read_bytes(Path(path), limits.CASE_FILE_BYTES), file), file)
+    with collected() as doubts:
+        text = decode(read_bytes(Path(path), limits.CASE_FILE_BYTES), file)
+    case = parse_case(text, file)
+    for message in doubts:
+        case.keep_doubt("file", message.removeprefix(f"{file}: "))
+        warn(message)
+    return case
 
 
 def parse_case(text: str, file: str = "") -> Case:
     text = text.replace("\xa0", " ")
+    if deep := _DEEP_KEY.search(text):  # the parser's time grows as the square of a key's parts
+        line = text.count("\n", 0, deep.start()) + 1
+        raise InputError(f"line {line} has a key of over 50 parts; write it like section.depth", file=file)
     try:
         document = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        raise InputError(f"is not valid TOML: {error}; {_syntax_cure(text, error)}", file=file) from None
-    with warnings.catch_warnings(record=True, action="always", category=InputWarning) as caught:
+        problem = f"is not valid TOML: {shortened(error, 120)}; {_syntax_cure(text, error)}"
+        raise InputError(problem, file=file) from None
+    with collected() as doubts:
         case = from_document(document, file)
-    for message in dict.fromkeys(str(warning.message) for warning in caught):
-        warnings.warn(f"{file}: {message}", InputWarning, stacklevel=2)
+    for message in doubts:
+        warn(f"{file}: {message}")
     return case
 
 
 def _syntax_cure(text: str, error: Exception) -> str:
     place = re.search(r"at line (\d+)", str(error))
-    line = text.split("\n")[int(place[1]) - 1].strip() if place else ""
+    line = shortened(text.split("\n")[int(place[1]) - 1].strip(), 200) if place else ""
+    if table := re.match(r"\[+\s*(segment|support|hinge|mass|load|published)\s*\]", line):
+        return f"write [[{table[1]}]], with double brackets, above each {table[1]}"
     if re.search("[“”„‘’]", line):
         return f"use straight quotes in: {line}"
     if re.search(r"=\s*-?\d+,\d", line):
@@ -58,9 +70,10 @@ def from_document(document: Mapping[str, Any], file: str = "") -> Case:
         return Case(beam=beam, file=file, **{key: document[key] for key in _CASE_KEYS if key in document})
 
 
-def to_document(case: Case) -> dict[str, Any]:
-    """The case as a case file's keys and values, in SI."""
-    document = case.model_dump(mode="json", by_alias=True, exclude_none=True, exclude_unset=True)
+def to_document(case: Case, *, shares: bool = False) -> dict[str, Any]:
+    """The case as a case file's keys and values, in SI. With `shares`, "L/2" stays a share of the length."""
+    context = "shares" if shares else None
+    document = case.model_dump(mode="json", by_alias=True, exclude_none=True, exclude_unset=True, context=context)
     beam = document.pop("beam")
     for load, written in zip(case.beam.loads, beam.get("load", ()), strict=True):
         written["type"] = load.type
@@ -69,5 +82,5 @@ def to_document(case: Case) -> dict[str, Any]:
 
 def restore(document: Mapping[str, Any], file: str = "") -> Case:
     """`from_document` for what `to_document` wrote: its plain numbers are known to be SI."""
-    with warnings.catch_warnings(action="ignore", category=InputWarning):
+    with collected():
         return from_document(document, file)

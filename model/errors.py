@@ -1,8 +1,14 @@
 """The one exception and the one warning that describe a fault in the user's input."""
 
+import threading
+import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from difflib import get_close_matches
+
+_collector: ContextVar[list[str] | None] = ContextVar("collector", default=None)
+_filters = threading.RLock()
 
 
 class InputError(ValueError):
@@ -13,11 +19,45 @@ class InputError(ValueError):
         self.problem, self.key, self.file = problem, key, file
 
     def __str__(self) -> str:
-        return ": ".join(part for part in (self.file, self.key, self.problem) if part)
+        return ": ".join(part for part in (self.file, shortened(self.key), self.problem) if part)
 
 
 class InputWarning(UserWarning):
     """Input that can be solved, but may not be what was meant."""
+
+
+def warn(message: str) -> None:
+    """Give an InputWarning, or hand its text to the `collected` block around the call."""
+    found = _collector.get()
+    if found is None:
+        warnings.warn(message, InputWarning, stacklevel=3)
+    elif message not in found:
+        found.append(message)
+
+
+@contextmanager
+def collected() -> Iterator[list[str]]:
+    """Hold this thread's warnings back. `warnings.catch_warnings` would act on every thread."""
+    found: list[str] = []
+    token = _collector.set(found)
+    try:
+        yield found
+    finally:
+        _collector.reset(token)
+
+
+@contextmanager
+def library_silenced(module: str, message: str = "") -> Iterator[None]:
+    """Ignore some of another library's warnings. Filters are the whole process's, so threads take turns."""
+    with _filters, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", message, module=module)
+        yield
+
+
+def shortened(text: object, width: int = 80) -> str:
+    """What the user wrote, cut to fit a message."""
+    whole = str(text)
+    return whole if len(whole) <= width else f"{whole[: width - 1]}…"
 
 
 @contextmanager
@@ -32,7 +72,7 @@ def located(*, key: str = "", file: str = "") -> Iterator[None]:
 def suggestion(word: str, known: Iterable[str], *, list_all: bool = True) -> str:
     """The cure for an unknown name: its nearest known spelling, or else the choices."""
     by_folded = {name.lower(): name for name in known}
-    close = get_close_matches(word.lower(), by_folded, n=1, cutoff=0.65)
+    close = get_close_matches(word[:100].lower(), by_folded, n=1, cutoff=0.65)
     if close:
         return f"did you mean '{by_folded[close[0]]}'?"
     return f"use one of {', '.join(by_folded.values())}" if list_all else "check the spelling"

@@ -11,6 +11,7 @@ from .analyses import Moving
 from .arrays import Bools, Floats, Ints
 from .attachments import Distributed, Force, Hinge, Mass, Moment, Support
 from .beam import COINCIDENCE, Beam, require_on_beam
+from .positions import placed
 
 _BY_INTERVAL = ("EI", "shear_flexibility", "mass", "rotary_inertia", "winkler", "pasternak", "compression")
 
@@ -157,8 +158,8 @@ def moving_stations(beam: Beam, moving: Moving) -> Floats:
     if not moving.stations:
         return default_stations(beam, moving=True)
     joints = Layout.of(beam).x
-    for number, x in enumerate(moving.stations, start=1):
+    stations = np.array([placed(x, joints[-1]) for x in moving.stations])
+    for number, x in enumerate(stations, start=1):
         require_on_beam(x, joints[-1], f"moving.stations.{number}")
-    stations = np.array(moving.stations)
     closest = joints[nearest(joints, stations)]
     return np.where(np.abs(closest - stations) <= COINCIDENCE * joints[-1], closest, stations)

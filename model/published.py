@@ -1,5 +1,6 @@
 """A printed or measured value to be checked against the exact solution."""
 
+import re
 from decimal import Decimal
 from typing import Annotated, Self
 
@@ -7,7 +8,8 @@ from pydantic import BeforeValidator, model_validator
 
 from . import limits, units
 from .errors import InputError, located
-from .fields import Position, Record, Tolerance, choice, count, measure, read_measure
+from .fields import Record, Tolerance, choice, count, measure, read_measure
+from .positions import Position
 
 # quantity: its analysis, its dimension and the key that says where it is
 QUANTITIES: dict[str, tuple[str, units.Dimension, str]] = {
@@ -62,6 +64,8 @@ class Published(Record):
         _, dimension, place = QUANTITIES[self.quantity]
         with located(key="value"):
             units.to_si(self.value, dimension)
+            if re.search(r"""^\s*/|\d\s|['"]""", units.split_value(self.value)[1]):
+                raise InputError("has no last digit to set its tolerance; write it as one decimal number")
         for key in ("x", "mode"):
             if (getattr(self, key) is None) == (key == place):
                 cure = "is missing; add it" if key == place else "does not apply; remove it"

@@ -1,13 +1,13 @@
 """A uniform length of beam, and the products that its given properties imply."""
 
-import warnings
+from collections.abc import Iterator, Mapping
 from math import isclose, prod
 from typing import Annotated, Any, NamedTuple, Self
 
 from pydantic import model_validator
 
 from . import units
-from .errors import InputError, InputWarning
+from .errors import InputError
 from .fields import Record, Size, measure
 from .sections import Section
 
@@ -54,20 +54,15 @@ class Segment(Record):
     foundation_mass: Annotated[float, measure(units.MASS_PER_LENGTH, "non-negative")] = 0.0
     compression: Annotated[float, measure(units.FORCE)] = 0.0
 
-    @model_validator(mode="before")
-    @classmethod
-    def _warn_of_other_units(cls, given: Any) -> Any:
-        if isinstance(given, dict):
-            for key, (low, high, unit, cure) in _SUSPECT_RANGES.items():
-                value = given.get(key)
-                if isinstance(value, int | float) and low <= value < high:
-                    message = (
-                        f"{key} = {value:g} is read as {value:g} {unit}, since a plain number is SI; "
-                        f"if it is in other units, say so, as in {cure}"
-                    )
-                    warnings.warn(message, InputWarning, stacklevel=2)
-                    break
-        return given
+    def _doubts(self, given: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+        yield from super()._doubts(given)
+        for key, (low, high, unit, cure) in _SUSPECT_RANGES.items():
+            value = getattr(self, key)
+            # A rail is long too, but it lies on a bed.
+            if value and low <= value < high and units.is_plain(given[key]) and not (key == "length" and self.winkler):
+                reading = f"{key} = {value:g} is read as {value:g} {unit}, since a plain number is SI"
+                yield key, f"{reading}; if it is in other units, say so, as in {cure}"
+                return
 
     @model_validator(mode="after")
     def _check_properties(self) -> Self:

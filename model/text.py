@@ -3,10 +3,9 @@
 import codecs
 import re
 import unicodedata
-import warnings
 from pathlib import Path
 
-from .errors import InputError, InputWarning
+from .errors import InputError, warn
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -62,8 +61,7 @@ def _decode_legacy(content: bytes, file: str) -> str:
     else:
         encoding = min(_CODE_PAGES, key=lambda page: _oddities(content[:100_000], page))
         text = content.decode(encoding, errors="replace")
-    message = f"{file}: not valid UTF-8, so read as {encoding}; save it as UTF-8 if letters look wrong"
-    warnings.warn(message, InputWarning, stacklevel=3)
+    warn(f"{file}: not valid UTF-8, so read as {encoding}; save it as UTF-8 if letters look wrong")
     return text
 
 

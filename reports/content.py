@@ -19,7 +19,7 @@ class Heading:
 @dataclass(frozen=True)
 class Text:
     text: str
-    style: Literal["plain", "note", "code", "pass", "fail"] = "plain"
+    style: Literal["plain", "note", "code", "pass", "fail", "warning"] = "plain"
     kind: Literal["text"] = "text"
 
 

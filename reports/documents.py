@@ -49,9 +49,12 @@ _MOST_FAILURES = 200
 
 
 def verdict(result: Result) -> list[Block]:
-    counts = result.counts
+    counts, doubts = result.counts, [Text(f"Warning: {message}", "warning") for message in result.warnings]
     if result.kind == "gci" and not counts:
-        return [Text("No exact answer is available: the limits and the GCI are estimates, and nothing is judged.")]
+        return [
+            Text("No exact answer is available: the limits and the GCI are estimates, and nothing is judged."),
+            *doubts,
+        ]
     names = {
         "pass": "pass",
         "fail": "fail",
@@ -71,7 +74,7 @@ def verdict(result: Result) -> list[Block]:
                 f"Worst {row.method.replace('fem', 'FE')} error: {percent(row.error, signed=True)}, {row.label}{where}."
             )
         )
-    return blocks
+    return [*blocks, *doubts]
 
 
 def _rows_by_case(result: Result) -> dict[str, list[Row]]:

@@ -7,7 +7,6 @@ import json
 import os
 import re
 import tempfile
-import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import asdict
@@ -18,6 +17,7 @@ from urllib.parse import quote
 
 from ..compare.result import Result
 from ..model import Case, InputError
+from ..model.errors import library_silenced
 from ..model.results import Progress
 from .content import Block, Picture
 from .documents import TITLES, full
@@ -91,8 +91,8 @@ def _svg(picture: Picture) -> bytes:
     import matplotlib.style
 
     stream = io.BytesIO()
-    with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+    glyphs = library_silenced("", "Glyph .* missing|Matplotlib currently does not support")
+    with glyphs, matplotlib.style.context(["default", _STYLE]):
         subject = picture.subject
         figure = beam_figure(subject) if isinstance(subject, Case) else chart_figure(subject)
         figure.savefig(stream, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))

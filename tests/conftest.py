@@ -29,6 +29,7 @@ def cli(capfd, monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
     monkeypatch.setenv("COLUMNS", "80")
+    monkeypatch.setenv("BEAMCHECK_TRACEBACK", "1")
     monkeypatch.setattr(sys, "path", [*sys.path])
 
     def call(*arguments):

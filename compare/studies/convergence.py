@@ -19,10 +19,12 @@ from ..result import Result
 from ..rows import Setting
 from ..running import CaseLike, as_case
 from ..solving import mesh_of, most_modes
+from ..warning import given_earlier, keeping_warnings
 from .levels import Level, Refiner
 from .tracks import error_charts, follow
 
 
+@keeping_warnings
 def converge(
     case: CaseLike,
     *,
@@ -48,6 +50,7 @@ def converge(
     with one_thread():
         refiner = Refiner(case, solver)
         result = Result("converge", cases=[record(refiner.case, refiner.exact, {})], solver=name_of(solver))
+        result.warnings = given_earlier([case])
         if sizes or not counts:
             _refine_mesh(result, refiner, _meshes(case, sizes), solve_all)
         if case.moving and (counts or not sizes):

@@ -12,7 +12,7 @@ from ... import fem
 from ...analytic.equations import Equations
 from ...model import BucklingResult, Case, InputError, ModalResult, MovingResult, limits
 from ...model.analyses import ELEMENT_KINDS, MASS_KINDS
-from ...model.errors import located
+from ...model.errors import collected, located, warn
 from ...model.fields import read_choice, read_tolerance
 from ...model.layout import Layout
 from ...model.results import Progress
@@ -24,6 +24,7 @@ from ..result import CaseRecord, Records, Result
 from ..rows import Row, percent, worst
 from ..running import CaseLike, as_case
 from ..solving import most_modes
+from ..warning import given_earlier, keeping_warnings
 from .levels import Level, Refiner
 
 _ROUND_OFF = 1e-11
@@ -32,6 +33,7 @@ _MOST_MOVING_ELEMENTS, _MOST_STEPS = 1024, 500_000
 _EXHAUSTIVE, _LOOK_BACK = 48, 6
 
 
+@keeping_warnings
 def mesh(
     case: CaseLike,
     target: float | str = "0.1%",
@@ -48,13 +50,15 @@ def mesh(
     """
     with located(key="--target"):
         goal = read_tolerance(target)
-    case = as_case(case).overridden(tolerance=goal)
+    case = as_case(case).overridden(tolerance=target)
     if compare and solver:
         raise InputError("sets our own elements side by side, so it contradicts --solver; drop one", "--compare")
     searches = run_jobs([partial(_search, variant, solver) for variant in _variants(case, compare)], executor, progress)
     own = searches[0]
     governing = worst(own.rows)
-    result = Result("mesh", own.rows, [own.record], solver=name_of(solver))
+    result = Result("mesh", own.rows, [own.record], solver=name_of(solver), warnings=given_earlier([case]))
+    for message in own.warnings:
+        warn(message)
     if own.met:
         result.elements, result.steps = own.level.elements, own.level.steps
     result.governing = governing.label if governing else None
@@ -84,6 +88,7 @@ class _Search:
     finding: str
     rows: list[Row]
     record: CaseRecord
+    warnings: list[str]
     benchmark: Records = field(default_factory=list)
 
 
@@ -118,14 +123,9 @@ def _search(case: Case, solver: Solver | None) -> _Search:
     if obstacle:
         finding = f"{name}: {percent(goal)} cannot be reached, since {obstacle}."
         finding += f" The best found is with {size}: {best}." if governing else ""
-    search = _Search(
-        name,
-        level,
-        not obstacle,
-        finding,
-        rows,
-        record(case.overridden(elements=level.elements), refiner.exact, {}),
-    )
+    with collected() as doubts:  # this may be another process
+        kept = record(case.overridden(elements=level.elements), refiner.exact, {})
+    search = _Search(name, level, not obstacle, finding, rows, kept, doubts)
     search.benchmark = _benchmark(refiner, search, ladder)
     return search
 

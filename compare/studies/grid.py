@@ -53,6 +53,8 @@ def _typed(text: str) -> Setting:
 def _places(document: dict[str, Any], key: str) -> list[tuple[Any, Any]]:
     """The containers and keys that a dotted path names. A list with no number after it means every entry."""
     *path, last = re.sub(r"\[(\w+|\*)\]", r".\1", key).replace(".*", "").split(".")
+    if len(path) > 5:
+        raise InputError("unknown key; no key has so many parts. Write it like segment.1.EI", key)
     holders: list[Any] = [document]
     for depth, part in enumerate((*path, last)):
         if not part.isdigit():
@@ -73,7 +75,7 @@ def _stretch(item: Any, ratio: float, scaled: bool = False) -> Any:
         return {key: _stretch(value, ratio, key in _POSITIONS) for key, value in item.items()}
     if isinstance(item, list):
         return [_stretch(value, ratio, scaled) for value in item]
-    return item * ratio if scaled else item
+    return item * ratio if scaled and not isinstance(item, str) else item
 
 
 def varied_case(case: Case, settings: Mapping[str, Setting]) -> tuple[Case, dict[str, Setting]]:
@@ -81,7 +83,7 @@ def varied_case(case: Case, settings: Mapping[str, Setting]) -> tuple[Case, dict
 
     `length` stretches the whole beam, with everything on it. Published values are set aside.
     """
-    document = to_document(case.replace(published=()))
+    document = to_document(case.replace(published=()), shares=True)
     if "length" in settings:
         with located(key="length"):
             length = read_measure(settings["length"], units.LENGTH, "positive")

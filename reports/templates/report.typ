@@ -53,6 +53,8 @@
     outline(title: none)
   } else if item.style in tints {
     block(width: 100%, inset: 8pt, fill: tints.at(item.style), text(11pt, strong(item.text)))
+  } else if item.style == "warning" {
+    block(width: 100%, inset: 6pt, fill: tints.erratum, item.text)
   } else if item.style == "code" {
     block(width: 100%, inset: 6pt, fill: luma(243), text(font: "DejaVu Sans Mono", 8pt, item.text))
   } else if item.style == "note" {

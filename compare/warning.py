@@ -1,0 +1,51 @@
+"""The warnings of a run: each is given once, and all are kept in its result."""
+
+from collections.abc import Callable, Iterable
+from functools import wraps
+from typing import ParamSpec
+
+import numpy as np
+
+from ..model import Case, MovingResult, StaticResult
+from ..model.errors import collected, warn
+from ..model.plausibility import deflection_doubts, doubts
+from .result import Result
+from .solving import Solution
+
+P = ParamSpec("P")
+
+
+def _about(case: Case, message: str) -> str:
+    return f"{case.file or case.title}: {message}" if case.file or case.title else message
+
+
+def given_earlier(cases: Iterable[Case]) -> list[str]:
+    """The warnings that came when the cases were read or built."""
+    return list(dict.fromkeys(_about(case, message) for case in cases for message in case.written_doubts()))
+
+
+def warn_of_doubts(case: Case, solutions: Iterable[Solution]) -> None:
+    sizes = [
+        abs(exact.max_deflection.value) if isinstance(exact, StaticResult) else np.max(exact.static_deflection)
+        for exact in solutions
+        if isinstance(exact, StaticResult | MovingResult)
+    ]
+    for message in (*doubts(case), *(deflection_doubts(case.beam, max(sizes)) if sizes else ())):
+        warn(_about(case, message))
+
+
+def keeping_warnings(command: Callable[P, Result]) -> Callable[P, Result]:
+    """Add to the result every warning that is given while it is made."""
+
+    @wraps(command)
+    def keep(*arguments: P.args, **keywords: P.kwargs) -> Result:
+        try:
+            with collected() as given:
+                result = command(*arguments, **keywords)
+        finally:
+            for message in given:
+                warn(message)
+        result.warnings = list(dict.fromkeys([*result.warnings, *given]))
+        return result
+
+    return keep

@@ -1,0 +1,72 @@
+"""Beams that can be solved, but that nobody builds: most often a unit has slipped."""
+
+from collections.abc import Iterator
+from math import sqrt
+
+import numpy as np
+
+from .beam import Beam
+from .case import Case
+from .layout import Layout
+from .segment import Segment
+
+_SLOWEST_WAVE, _FASTEST_WAVE = 10.0, 3e4  # in m/s: below rubber's, above diamond's
+_SOFTEST, _STIFFEST = 1e6, 2e12  # moduli in Pa
+_FASTEST_AXLE = 3000.0
+_LARGE_DEFLECTION = 0.1  # of the longest span
+
+
+def _is_dimensionless(beam: Beam) -> bool:
+    """Textbook cases set the stiffness to 1, and their numbers are no metres."""
+    return any(1 in (segment.EI, segment.E) for segment in beam.segments)
+
+
+def doubts(case: Case) -> Iterator[str]:
+    """What is odd about the beam as a whole, each kind of fault once."""
+    beam = case.beam
+    if case.static and not beam.is_loaded:
+        cure = 'for its own weight, add a [[load]] with type = "weight"'
+        yield f"static: nothing loads the beam, so every value is zero; {cure}"
+    if _is_dimensionless(beam):
+        return
+    found: dict[str, str] = {}
+    length = beam.length
+    for number, segment in enumerate(beam.segments, start=1):
+        for key, message in _segment_doubts(segment, length):
+            found.setdefault(key, f"segment.{number}.{key}: {message}")
+    yield from found.values()
+    if case.moving and max(case.moving.speed) > _FASTEST_AXLE:
+        yield f"moving.speed: {max(case.moving.speed):g} m/s is faster than any vehicle; check its unit"
+
+
+def _segment_doubts(segment: Segment, length: float) -> Iterator[tuple[str, str]]:
+    section, cure = segment.section, 'a plain number is SI, so write others like "200 mm"'
+    size = max(section.depth or 0, section.diameter or 0) if section else 0
+    if size > length:
+        yield "section", f"it is {size:g} m deep, on a beam {length:g} m long; {cure}"
+    elif segment.I and segment.A and sqrt(segment.I / segment.A) > length:
+        radius = sqrt(segment.I / segment.A)
+        yield "I", f"with A it gives a radius of gyration of {radius:.3g} m, more than the length; check both units"
+    elif segment.I and not segment.A and length**4 < segment.I:
+        yield "I", f"{segment.I:g} m^4 needs a section larger than the beam is long; check its unit"
+    area = segment.A or (section.area if section else None)
+    density = segment.density or (segment.mass_per_length / area if segment.mass_per_length and area else None)
+    if segment.E and density and not _SLOWEST_WAVE < (speed := sqrt(segment.E / density)) < _FASTEST_WAVE:
+        key = "density" if segment.density else "mass_per_length"
+        yield key, f"with E it gives a wave speed of {speed:.3g} m/s, which no material has; check both units"
+    elif segment.E and segment.E > _STIFFEST:
+        yield "E", f"{segment.E:g} Pa is stiffer than any material; check its unit, unless the part is meant as rigid"
+
+
+def deflection_doubts(beam: Beam, deflection: float) -> Iterator[str]:
+    """Linear theory holds for small deflections, and a large one usually has a wrong unit behind it."""
+    layout = Layout.of(beam)
+    span = np.diff([0, *layout.x[layout.holds_deflection], layout.length]).max()
+    if abs(deflection) <= _LARGE_DEFLECTION * span or _is_dimensionless(beam):
+        return
+    suspect = "check the units of the stiffness (E, I or EI), the springs and the loads"
+    for number, segment in enumerate(beam.segments, start=1):
+        if segment.E and segment.E < _SOFTEST:
+            suspect = f'the likely cause is segment.{number}.E = {segment.E:g} Pa; write it like "210 GPa"'
+            break
+    yield f"the beam deflects {abs(deflection):.3g} m over a span of {span:g} m, too much for linear theory; {suspect}"
