@@ -1,14 +1,16 @@
 """Independent jobs, run here or on any executor, with the same results in the same order."""
 
+import logging
 import os
 import signal
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Executor, as_completed
-from contextlib import contextmanager
+from concurrent.futures import BrokenExecutor, CancelledError, Executor, as_completed
+from contextlib import contextmanager, suppress
 from typing import TypeVar
 
 from ..model import InputError
+from ..model.errors import warn
 from ..model.results import Progress
 from ..model.threads import one_thread
 
@@ -126,12 +128,39 @@ def _processes(jobs: int) -> Iterator[Executor]:
 @contextmanager
 def _cluster(address: str) -> Iterator[Executor]:
     try:
-        from distributed import Client
+        from distributed import Client, KilledWorker
     except ImportError:
         raise InputError("needs Dask; install beamcheck with its [dask] extra", "--scheduler") from None
     try:
         client = Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError):
         raise InputError(f"no Dask scheduler answers at {address}; check the address", "--scheduler") from None
-    with client:
+    stop, log = threading.Event(), logging.getLogger("distributed.client")
+    level = log.level
+
+    def watch() -> None:
+        """Jobs wait for ever on a cluster with no workers, so say when that is so."""
+        said = False
+        with suppress(Exception):  # a lost scheduler is reported below
+            while not stop.wait(0.5):
+                idle = not client.nthreads()
+                if idle and not said:
+                    warn(f"the scheduler at {address} has no workers; waiting for one (Ctrl-C stops)")
+                said = idle
+
+    threading.Thread(target=watch, daemon=True).start()
+    log.setLevel(logging.CRITICAL + 1)
+    try:
         yield client.get_executor(pure=False)
+    except KilledWorker:
+        raise BrokenExecutor("a job ended every worker that took it") from None
+    except Exception as error:
+        if isinstance(error, InputError) or (client.status == "running" and not isinstance(error, CancelledError)):
+            raise
+        problem = f"the Dask scheduler at {address} was lost; start it again, and repeat the command"
+        raise InputError(problem, "--scheduler") from None
+    finally:
+        stop.set()
+        with suppress(Exception):
+            client.close(timeout=2)
+        log.setLevel(level)

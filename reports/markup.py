@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 
 from .content import Block, Contents, Heading, Picture, Table, Text, one_line
@@ -21,16 +22,12 @@ _LATEX = {
     "`": r"\textasciigrave{}",
     "·": r"$\cdot$",
     "µ": r"$\mu$",
-    "²": "$^2$",
-    "³": "$^3$",
-    "⁴": "$^4$",
-    "₁": "$_1$",
-    "₂": "$_2$",
     "−": "$-$",
-    "ν": r"$\nu$",
-    "π": r"$\pi$",
-    "θ": r"$\theta$",
-    "ω": r"$\omega$",
+    "≥": r"$\geq$",
+    "≤": r"$\leq$",
+    "≈": r"$\approx$",
+    "′": "$'$",
+    '"': "''",
     "∞": r"$\infty$",
     "√": r"$\surd$",
 }
@@ -78,7 +75,23 @@ def markdown(blocks: Iterable[Block], figures: Sequence[str] = ()) -> str:
 
 
 def latex_text(text: str) -> str:
-    return "".join(_LATEX.get(char, char) for char in one_line(text)).replace("--", "-{}-")
+    return "".join(map(_latex_letter, one_line(text))).replace("--", "-{}-")
+
+
+def _latex_letter(char: str) -> str:
+    """Plain LaTeX has accents, Greek in formulas and a few signs; it lacks even the ogonek."""
+    name = unicodedata.name(char, "")
+    if char in _LATEX or char.isascii():
+        return _LATEX.get(char, char)
+    if greek := re.fullmatch(r"GREEK (SMALL|CAPITAL) LETTER (\w+)", name):
+        word = greek[2].lower().replace("lamda", "lambda")
+        if greek[1] == "SMALL":
+            return "o" if word == "omicron" else f"$\\{word}$"
+        return f"$\\{word.title()}$" if char in "ΓΔΘΛΞΠΣΥΦΨΩ" else "ABEZHIKMNOPTX"["ΑΒΕΖΗΙΚΜΝΟΡΤΧ".index(char)]
+    base = unicodedata.normalize("NFKD", char)
+    if base.isdigit() and name.startswith(("SUBSCRIPT", "SUPERSCRIPT")):
+        return f"${'_' if name.startswith('SUB') else '^'}{base}$"
+    return rf"\c{{{base[0]}}}" if base[1:] == "\u0328" else char
 
 
 def latex(blocks: Iterable[Block]) -> str:

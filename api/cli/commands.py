@@ -1,7 +1,6 @@
 """The commands. Each reads its flags, calls one public function, and leaves the rest to `execute`."""
 
 import re
-import sys
 from collections.abc import Callable, Iterable
 from contextlib import nullcontext
 from functools import partial
@@ -14,7 +13,7 @@ from typer import Argument, Option
 import beamcheck as bc
 
 from . import options as o
-from .execution import execute, messages
+from .execution import execute, messages, write_out
 from .options import Format, Part, text
 
 if TYPE_CHECKING:
@@ -131,7 +130,7 @@ def example(
             result = bc.run(map(example_case, bc.example_names() if name is None else [name]))
             result.command = f"beamcheck example {name or ''}".strip()
             bc.write_report(result, report)
-        sys.stdout.write(printed)
+        write_out(printed)
 
 
 @app.command()
@@ -305,7 +304,8 @@ def sweep(
 
         chosen = _case(case, elements=elements, theory=theory, tolerance=tolerance)
         grid = parse_grid([*vary, *context.args])
-        with nullcontext(checkpoint) if checkpoint else cached_checkpoint(chosen, grid, solver) as path:
+        # What a solver's answers depend on cannot all be seen, so its sweep resumes only when told to.
+        with nullcontext(checkpoint) if checkpoint or solver else cached_checkpoint(chosen, grid) as path:
             study = partial(bc.sweep, chosen, grid, checkpoint=path)
             return _spread(study, [chosen], prod(map(len, grid.values())), (solver, jobs, scheduler), progress)
 

@@ -7,7 +7,7 @@ import sys
 import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor
-from contextlib import contextmanager, redirect_stdout
+from contextlib import contextmanager, redirect_stdout, suppress
 from time import monotonic
 from typing import TYPE_CHECKING, Any
 
@@ -27,7 +27,23 @@ _PATIENCE = 1.5
 def _say(kind: str, message: object) -> None:
     from ..reports.content import one_line
 
-    print(f"beamcheck: {kind}: {one_line(str(message))}", file=sys.stderr)
+    with suppress(OSError):
+        print(f"beamcheck: {kind}: {one_line(str(message))}", file=sys.stderr)
+
+
+def output_failed(cause: str | None) -> int:
+    """Say so, and return the exit status. What is still buffered is dropped, or Python would try it again."""
+    _say("error", f"standard output cannot be written ({(cause or 'unknown cause').lower()}); send it elsewhere")
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+    return 2
+
+
+def write_out(text: str) -> None:
+    try:
+        sys.stdout.write(text)
+        sys.stdout.flush()
+    except OSError as error:
+        raise typer.Exit(output_failed(error.strerror)) from None
 
 
 @contextmanager
@@ -51,6 +67,14 @@ def messages() -> Iterator[None]:
     except KeyboardInterrupt:
         _say("stopped", "interrupted")
         raise typer.Exit(130) from None
+    except typer.Exit:
+        raise
+    except Exception as error:  # Python's own status would be 1, which means "out of tolerance"
+        if os.environ.get("BEAMCHECK_TRACEBACK"):
+            raise
+        ours = "" if isinstance(error, OSError) else "; this is beamcheck's fault (BEAMCHECK_TRACEBACK=1 shows where)"
+        _say("error", f"{type(error).__name__}: {error}{ours}")
+        raise typer.Exit(2) from None
 
 
 @contextmanager
@@ -120,13 +144,13 @@ def execute(
         if report is not None:
             with _progress_bar("drawing") as progress:
                 write_report(result, report, progress=progress)
-        _print(result, output, part, everything)
+        write_out(_text(result, output, part, everything))
         for note in result.notes if output is Format.csv else ():  # a CSV file has no place for them
             _say("note", note)
     raise typer.Exit(0 if result.passed else 1)
 
 
-def _print(result: "Result", output: Format, part: Part, everything: bool) -> None:
+def _text(result: "Result", output: Format, part: Part, everything: bool) -> str:
     from ..reports import documents, markup
 
     if output is Format.table:
@@ -134,13 +158,16 @@ def _print(result: "Result", output: Format, part: Part, everything: bool) -> No
 
         from ..reports.terminal import show
 
-        show(documents.brief(result, everything=everything), Console(highlight=False))
-    elif output is Format.json:
-        sys.stdout.write(result.to_json())
-    elif output is not Format.csv:
-        sys.stdout.write((markup.markdown if output is Format.markdown else markup.latex)(documents.brief(result)))
-    elif part is Part.rows and result.kind != "gci":
-        sys.stdout.write(markup.csv_text(result.columns, (row.flat() for row in result.rows)))
-    else:
-        records = result.benchmark_rows if part is Part.benchmark else result.summary_rows
-        sys.stdout.write(markup.csv_text(list(records[0]) if records else [], records))
+        terminal = Console(highlight=False)
+        page = Console(file=io.StringIO(), highlight=False, width=terminal.width, force_terminal=terminal.is_terminal)
+        with page.capture() as shown:
+            show(documents.brief(result, everything=everything), page)
+        return shown.get()
+    if output is Format.json:
+        return result.to_json()
+    if output is not Format.csv:
+        return (markup.markdown if output is Format.markdown else markup.latex)(documents.brief(result))
+    if part is Part.rows and result.kind != "gci":
+        return markup.csv_text(result.columns, (row.flat() for row in result.rows))
+    records = result.benchmark_rows if part is Part.benchmark else result.summary_rows
+    return markup.csv_text(list(records[0]) if records else [], records)

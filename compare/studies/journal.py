@@ -4,9 +4,12 @@ import json
 from pathlib import Path
 
 from ...model import InputError
+from ...model.errors import warn
 from ..rows import Row
 
 _HEADER = '{"beamcheck": "sweep checkpoint", "schema": 1}\n'
+Point = tuple[list[Row], list[str]]
+"""A finished point's rows and warnings."""
 
 
 class Journal:
@@ -14,28 +17,33 @@ class Journal:
 
     def __init__(self, path: Path | None) -> None:
         self.path = path
-        self.finished: dict[str, list[Row]] = {}
+        self.finished: dict[str, Point] = {}
         if path is None:
             return
         try:
-            text = path.read_text(encoding="utf-8", errors="replace") if path.exists() else ""
-            if text and not text.startswith(_HEADER):
+            text = path.read_text(encoding="utf-8", errors="replace") if path.is_file() else ""
+            if not _HEADER.startswith(text[: len(_HEADER)]):
                 raise InputError("is not a sweep's checkpoint, and is left alone; name a new file", file=str(path))
-            self._append(_HEADER if not text else "" if text.endswith("\n") else "\n")
+            path.open("a").close()
         except OSError as error:
             raise InputError(f"cannot be written ({error.strerror}); name another file", file=str(path)) from None
+        self._append(_HEADER[len(text) :] or ("" if text.endswith("\n") else "\n"))
         for line in text.splitlines()[1:]:
             try:
                 entry = json.loads(line)
-                self.finished[entry["point"]] = [Row(**row) for row in entry["rows"]]
+                self.finished[entry["point"]] = [Row(**row) for row in entry["rows"]], entry.get("warnings", [])
             except (ValueError, LookupError, TypeError):
                 continue  # cut short by the interruption; the point is solved again
 
-    def add(self, point: str, rows: list[Row]) -> None:
-        self.finished[point] = rows
-        self._append(json.dumps({"point": point, "rows": [row.flat() for row in rows]}) + "\n")
+    def add(self, mark: str, point: Point) -> None:
+        self.finished[mark] = rows, warnings = point
+        self._append(json.dumps({"point": mark, "rows": [row.flat() for row in rows], "warnings": warnings}) + "\n")
 
     def _append(self, text: str) -> None:
-        if self.path:
-            with self.path.open("a", encoding="utf-8") as stream:
-                stream.write(text)
+        try:
+            if self.path:
+                with self.path.open("a", encoding="utf-8") as stream:
+                    stream.write(text)
+        except OSError as error:
+            warn(f"{self.path}: the checkpoint cannot grow ({error.strerror}); the sweep goes on without saving")
+            self.path = None

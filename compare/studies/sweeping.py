@@ -1,13 +1,16 @@
 """Parameter studies: the error table over a grid of case values."""
 
 import hashlib
+import inspect
 import json
 import os
+import pickle
+import sys
 import warnings
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import Executor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from functools import partial
 from itertools import product
@@ -19,6 +22,7 @@ import numpy as np
 
 from ...model import Case, InputError, InputWarning
 from ...model.casefile import to_document
+from ...model.errors import collected, warn
 from ...model.fields import read_list
 from ...model.results import Progress
 from ..charts import Chart, Panel, Series
@@ -28,12 +32,14 @@ from ..records import record
 from ..result import Result, versions
 from ..rows import COLUMNS, Row, Setting
 from ..running import CaseLike, as_case, run
+from ..warning import given_earlier, keeping_warnings
 from .grid import varied_case
-from .journal import Journal
+from .journal import Journal, Point
 
-_MOST_POINTS, _MOST_CURVES = 100_000, 8
+_MOST_POINTS, _MOST_CURVES, _MOST_WARNINGS = 100_000, 8, 10
 
 
+@keeping_warnings
 def sweep(
     case: CaseLike,
     vary: Mapping[str, Iterable[Any]],
@@ -51,7 +57,8 @@ def sweep(
     case = as_case(case)
     points = _points(case, vary)
     journal = Journal(None if checkpoint is None else Path(checkpoint))
-    prints = [fingerprint(point, name_of(solver)) if isinstance(point, Case) else "" for point, _ in points]
+    on_trial = _identity(solver)
+    prints = [fingerprint(point, on_trial) if isinstance(point, Case) else "" for point, _ in points]
     pending = {
         mark: point
         for mark, (point, _) in zip(prints, points, strict=True)
@@ -60,15 +67,21 @@ def sweep(
     resumed = sum(mark in journal.finished for mark in prints)
     marks = list(pending)
     jobs = [partial(_solve_point, point, solver) for point in pending.values()]
-    run_jobs(jobs, executor, progress, lambda number, rows: journal.add(marks[number], rows))
+    run_jobs(jobs, executor, progress, lambda number, point: journal.add(marks[number], point))
 
-    result = Result("sweep", cases=[record(case, {}, {})], solver=name_of(solver))
+    result = Result("sweep", cases=[record(case, {}, {})], solver=name_of(solver), warnings=given_earlier([case]))
+    doubts: dict[str, None] = {}
     for mark, (point, settings) in zip(prints, points, strict=True):
-        rows = journal.finished[mark] if isinstance(point, Case) else [_failed(case, solver, point)]
+        rows, own = journal.finished[mark] if isinstance(point, Case) else ([_failed(case, solver, point)], [])
+        doubts |= dict.fromkeys(own)
         columns = {f"case.{key}" if key in COLUMNS else key: value for key, value in settings.items()}
         result.rows += [replace(row, varied=columns) for row in rows]
-    if resumed:
-        warnings.warn(f"{checkpoint}: resumed, with {resumed} of {len(points)} points done", InputWarning, stacklevel=2)
+    for message in list(doubts)[:_MOST_WARNINGS]:
+        warn(message)
+    if len(doubts) > _MOST_WARNINGS:
+        warn(f"other points of the sweep give {len(doubts) - _MOST_WARNINGS:,} more such warnings")
+    if resumed:  # not kept, since a resumed sweep gives the very result of an unbroken one
+        warnings.warn(f"{checkpoint}: resumed, with {resumed} of {len(points)} points done", InputWarning, stacklevel=3)
     result.charts = _charts(result.rows)
     return result
 
@@ -82,7 +95,7 @@ def cached_checkpoint(case: Case, *settings: object) -> Iterator[Path | None]:
         path = folder / f"sweep-{fingerprint(case, *settings)}.jsonl"
         path.touch()
     except (OSError, RuntimeError):
-        warnings.warn("the cache folder cannot be written; give --checkpoint to resume", InputWarning, stacklevel=3)
+        warn("the cache folder cannot be written; give --checkpoint to resume")
         yield None
         return
     try:
@@ -92,6 +105,19 @@ def cached_checkpoint(case: Case, *settings: object) -> Iterator[Path | None]:
             path.unlink()
         raise
     path.unlink(missing_ok=True)
+
+
+def _identity(solver: Solver | None) -> str:
+    """A solver's name, state and source, with the source of the modules beside it that are loaded."""
+    digest = hashlib.sha256()
+    with suppress(Exception):  # the user's object may refuse in any way
+        digest.update(pickle.dumps(solver))
+    with suppress(OSError, TypeError):
+        folder = Path(inspect.getfile(type(solver))).parent
+        files = {Path(file) for module in [*sys.modules.values()] if (file := vars(module).get("__file__"))}
+        for file in sorted(file for file in files if file.parent == folder):
+            digest.update(file.read_bytes())
+    return f"{name_of(solver)} {digest.hexdigest()}"
 
 
 def fingerprint(case: Case, *more: object) -> str:
@@ -129,11 +155,12 @@ def _failed(case: Case, solver: Solver | None, error: Exception) -> Row:
     return Row(case.name, method="external" if solver else "fem", verdict="fail", note=f"not solved: {reason}")
 
 
-def _solve_point(case: Case, solver: Solver | None) -> list[Row]:
+def _solve_point(case: Case, solver: Solver | None) -> Point:
     try:
-        return run(case, solver=solver).rows
+        with collected() as doubts:
+            return run(case, solver=solver).rows, doubts
     except (InputError, ArithmeticError, MemoryError, np.linalg.LinAlgError) as error:
-        return [_failed(case, solver, error)]
+        return [_failed(case, solver, error)], []
 
 
 def _charts(rows: list[Row]) -> list[Chart]:
