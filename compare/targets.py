@@ -56,6 +56,11 @@ class StaticTargets:
         places = sorted(support.at for support in self.beam.supports)
         return [self._target("reaction", "reaction", *pair) for pair in zip(self.exact.reactions, places, strict=True)]
 
+    def reactions_at(self, x: Floats) -> list[Target]:
+        return [
+            self._target("reaction", "reaction", *pair) for pair in zip(reactions_at(self.exact, x), x, strict=True)
+        ]
+
     def largest(self, field: str, like: float | None = None) -> Target:
         """Where the least and the greatest values are equally large, the one with the sign of `like`."""
         least, greatest = self.exact.fields.extremes(field)
@@ -63,6 +68,13 @@ class StaticTargets:
         if like and abs(least.value + greatest.value) < 1e-4 * abs(extreme.value):
             extreme = least if like < 0 else greatest
         return self._target(f"max_{field}", field, *extreme)
+
+
+def reactions_at(result: StaticResult, x: Floats) -> Floats:
+    """Zero where there is no support."""
+    return np.asarray(
+        np.isclose(x[:, None], result.supports, rtol=0, atol=1e-9 * result.fields.edges[-1]) @ result.reactions
+    )
 
 
 def static_stations(case: Case) -> list[float]:

@@ -77,10 +77,20 @@ def _counts(given: str | None, flag: str) -> list[int] | None:
     return None if given is None else [int(word) for word in re.findall(r"\d+", given)]
 
 
-def _assignments(given: list[str] | None, flag: str) -> dict[str, str]:
+def _assignments(given: list[str] | None, flag: str) -> dict[str, list[str]]:
     if not all("=" in item for item in given or ()):
         raise bc.InputError("write ROLE=VALUE, as in --column deflection=UZ or --unit frequency=Hz", flag)
-    return {role.strip(): value.strip() for role, _, value in (item.partition("=") for item in given or ())}
+    found: dict[str, list[str]] = {}
+    for role, _, value in (item.partition("=") for item in given or ()):
+        found.setdefault(role.strip(), []).append(value.strip())
+    return found
+
+
+def _single(given: list[str] | None, flag: str) -> dict[str, str]:
+    found = _assignments(given, flag)
+    if any(len(set(values)) > 1 for values in found.values()):
+        raise bc.InputError("a role is given twice; give each once", flag)
+    return {role: values[0] for role, values in found.items()}
 
 
 @app.command()
@@ -243,7 +253,7 @@ def check(
             _case(case, theory=theory, tolerance=tolerance),
             results,
             columns=_assignments(column, "--column"),
-            column_units=_assignments(unit, "--unit"),
+            column_units=_single(unit, "--unit"),
             decimal=decimal,
             sheet=sheet,
             up_positive=up_positive,
@@ -270,7 +280,7 @@ def gci(
     """Observed order, limit and GCI of any program's results, with no exact answer."""
 
     def work(_: "Progress") -> "bc.Result":
-        columns = _assignments(column, "--column")
+        columns = _single(column, "--column")
         return bc.gci(file, dimension=dimension, tolerance=tolerance, columns=columns, decimal=decimal, sheet=sheet)
 
     execute(work, output, report)

@@ -15,19 +15,21 @@ from ..result import Result
 from ..rows import Row
 from ..running import CaseLike, as_case
 from ..tabulate import judged
+from ..warning import given_earlier, keeping_warnings
 from .datasets import Dataset, Modes, Pairs
 from .diagnosis import diagnose, exact_up_to, nearest_pairs
-from .interpreting import Interpreter
-from .tables import Reading, read_table
+from .interpreting import SIGNED, Interpreter
+from .tables import Columns, Reading, read_tables
 
 PathLike = str | os.PathLike[str]
 
 
+@keeping_warnings
 def check(
     case: CaseLike,
     results: PathLike | Iterable[PathLike],
     *,
-    columns: Mapping[str, str | int] | None = None,
+    columns: Columns | None = None,
     column_units: Mapping[str, str] | None = None,
     decimal: str | None = None,
     sheet: str | None = None,
@@ -46,7 +48,7 @@ def check(
     with located(key="--match"):
         by_nearest = read_choice(match, ("order", "nearest")) == "nearest"
     with located(key="--flip"):
-        flipped = {read_choice(name, FIELDS) for name in flip} ^ set(FIELDS[:2] if up_positive else ())
+        flipped = {read_choice(name, SIGNED) for name in flip} ^ set(FIELDS[:2] if up_positive else ())
     with located(key="--station"):
         place = None if station is None else read_measure(station, units.LENGTH)
     with located(key="--speed"):
@@ -56,22 +58,31 @@ def check(
     if not files:
         raise InputError("no result file is given; name at least one", "results")
 
-    result = Result("check", cases=[record(case, {}, {})], solver=", ".join(files))
-    for file in files:
-        table = read_table(file, reading)
+    result = Result("check", cases=[record(case, {}, {})], solver=", ".join(files), warnings=given_earlier([case]))
+    for file, table in zip(files, read_tables(files, reading), strict=True):
         with located(file=file):
             data = Interpreter(table, case, flipped).dataset(place, velocity)
             rows, findings = _judge(case, data, by_nearest)
         result.rows += [replace(row, varied={"file": file}) for row in rows] if len(files) > 1 else rows
-        notes = (
-            table.notes
-            if len(table.notes) < 12
-            else [*table.notes[:10], f"and {len(table.notes) - 10} more such notes"]
-        )
-        result.notes += [f"{file}: {note}" for note in (*notes, *findings)]
+        result.notes += [f"{file}: {note}" for note in (*table.remarks, *findings)]
         chart = data.chart()
         result.cases[0].charts.append(replace(chart, caption=f"{file}: {chart.caption}"))
+    result.rows += _unjudged_modes(case, result.rows)
     return result
+
+
+def _unjudged_modes(case: Case, rows: list[Row]) -> list[Row]:
+    """Once a file gives modes, every mode that the case asks for must be among them."""
+    missing: Pairs = []
+    for analysis, quantity in (("modal", "omega"), ("buckling", "load_factor")):
+        seen = {row.mode for row in rows if row.quantity == quantity}
+        if seen and set(range(1, case.modes_asked(analysis) + 1)) - seen:
+            note = f"missing from the file; the case asks for {case.modes_asked(analysis)} modes ({analysis}.modes)"
+            targets = Modes(case.beam, quantity, np.zeros(0, int), np.zeros(0), np.zeros(0)).targets(
+                case.modes_asked(analysis)
+            )
+            missing += [(replace(target, note=note), np.nan) for target in targets if target.mode not in seen]
+    return judged(case, missing, "external")
 
 
 def _judge(case: Case, data: Dataset, by_nearest: bool) -> tuple[list[Row], list[str]]:
@@ -101,6 +112,9 @@ def _match_nearest(case: Case, data: Modes) -> tuple[Pairs, list[str]]:
     """Every exact mode up to the file's highest must be there; one that is not fails."""
     tolerance = case.tolerance_for("modal" if data.quantity == "omega" else "buckling")
     targets = exact_up_to(data, data.given.max() * (1 + tolerance), 2 * len(data.given) + 4)
+    if data.quantity == "omega" and case.modal:  # modes far too low must not pass as extra ones
+        wanted = min(case.modal.modes, len(data.given))
+        targets = targets if len(targets) >= wanted else data.targets(wanted)
     rows, columns, _ = nearest_pairs(data.given, *np.array([[t.reference, t.scale] for t in targets]).T)
     partner = dict(zip(columns, rows, strict=True))
     pairs: Pairs = []

@@ -9,10 +9,11 @@ from ... import analytic, fem
 from ...model import Beam, InputError, Moving, MovingResult
 from ...model.arrays import Floats, Ints
 from ...model.layout import nearest
+from ...model.results import FIELDS
 from ..charts import Chart, Panel, Series
 from ..curves import field_curve, thinned
 from ..rows import UNITS, Target
-from ..targets import MovingTargets, StaticTargets, buckling_targets, more_modes, omega_targets
+from ..targets import MovingTargets, StaticTargets, buckling_targets, more_modes, omega_targets, reactions_at
 from .protocol import matched_sides
 
 Pairs = list[tuple[Target, float]]
@@ -28,6 +29,10 @@ class MeshGuess:
 class Dataset(Protocol):
     @property
     def values(self) -> dict[str, Floats]: ...
+
+    @property
+    def rounding(self) -> dict[str, Floats]:
+        """How far the file's rounding may have moved each value."""
 
     def pairs(self) -> Pairs:
         """Each value with its exact target."""
@@ -46,6 +51,11 @@ class Modes:
     quantity: str
     numbers: Ints
     given: Floats
+    slack: Floats
+
+    @property
+    def rounding(self) -> dict[str, Floats]:
+        return {self.quantity: self.slack}
 
     @property
     def values(self) -> dict[str, Floats]:
@@ -85,8 +95,8 @@ class Modes:
 class Fields:
     """`samples` maps each quantity to its positions and values, in the file's order."""
 
-    def __init__(self, beam: Beam, samples: dict[str, tuple[Floats, Floats]]) -> None:
-        self.beam, self.samples = beam, samples
+    def __init__(self, beam: Beam, samples: dict[str, tuple[Floats, Floats]], rounding: dict[str, Floats]) -> None:
+        self.beam, self.samples, self.rounding = beam, samples, rounding
         self.exact = analytic.static(beam)
         self.values = {quantity: values for quantity, (_, values) in samples.items()}
 
@@ -97,8 +107,11 @@ class Fields:
         return np.where(np.abs(closest - x) <= 5e-6 * edges[-1], closest, x)
 
     def pairs(self) -> Pairs:
-        targets, found = StaticTargets(self.beam, self.exact), []
+        targets, found = StaticTargets(self.beam, self.exact), Pairs()
         for quantity, (x, values) in self.samples.items():
+            if quantity == "reaction":
+                found += zip(targets.reactions_at(self._snapped(x)), values, strict=True)
+                continue
             beside, backwards = targets.along(quantity, self._snapped(x)), x[0] > x[-1]
             as_given = targets.along(quantity, np.clip(x, 0, self.beam.length))
             for run in np.split(np.arange(len(x)), np.flatnonzero(np.diff(x)) + 1):
@@ -113,6 +126,9 @@ class Fields:
         result = fem.static(beam, mesh.elements, element=mesh.element) if mesh else analytic.static(beam)
         predicted = {}
         for quantity, (x, values) in self.samples.items():
+            if quantity == "reaction":
+                predicted[quantity] = reactions_at(result, self._snapped(x))
+                continue
             left, right = (result.at(quantity, self._snapped(x), side) for side in ("left", "right"))
             first, second = np.append(np.diff(x) == 0, False), np.append(False, np.diff(x) == 0)
             nearer = np.abs(left - values) < np.abs(right - values)
@@ -122,21 +138,22 @@ class Fields:
     def chart(self) -> Chart:
         panels = []
         for quantity, (x, values) in self.samples.items():
-            curve = field_curve(self.exact, quantity, self.exact.fields.edges)
             every = len(x) // 200 + 1
             series = [
-                Series.of("exact", "exact", *curve),
+                Series.of("exact", "points", self.exact.supports, self.exact.reactions)
+                if quantity == "reaction"
+                else Series.of("exact", "exact", *field_curve(self.exact, quantity, self.exact.fields.edges)),
                 Series.of("file", "points", x[::every], values[::every], 1),
             ]
-            panels.append(Panel(quantity, "x [m]", quantity, series, UNITS[quantity], down=quantity != "shear"))
+            panels.append(Panel(quantity, "x [m]", quantity, series, UNITS[quantity], down=quantity in FIELDS[:3]))
         return Chart("static", "The file's values on the exact curves.", panels)
 
 
 class Histories:
     """`samples` holds the instants and the deflections at each of the crossing's stations."""
 
-    def __init__(self, beam: Beam, moving: Moving, samples: list[tuple[Floats, Floats]]) -> None:
-        self.moving, self.samples = moving, samples
+    def __init__(self, beam: Beam, moving: Moving, samples: list[tuple[Floats, Floats]], slack: Floats) -> None:
+        self.moving, self.samples, self.rounding = moving, samples, {"deflection": slack}
         self.targets = MovingTargets(analytic.moving(beam, moving))
         self.values = {"deflection": np.concatenate([values for _, values in samples])}
         self._exact = self._at_instants(self.targets.exact)

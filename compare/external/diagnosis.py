@@ -16,7 +16,7 @@ from ..rows import Target
 from ..targets import FLOOR
 from .datasets import Dataset, Histories, MeshGuess, Modes
 
-_GRAVITY = (9.80665, 32.174, 386.09)  # in m/s², ft/s² and in/s²
+_GRAVITY = {9.80665: "m/s²", 32.174: "ft/s²", 386.09: "in/s²", 9806.65: "mm/s²"}
 _WEIGHT = "weight entered as mass"
 # A cause with more freedom to fit must fit this much better.
 _FLEXIBLE, _VERY_FLEXIBLE = 1e-3, 2e-3
@@ -35,6 +35,9 @@ def diagnose(data: Dataset, beam: Beam, failing: set[str], tolerance: float) -> 
     found = {}
     for quantity in failing:
         values = data.values[quantity]
+        if _is_rounding(values, exact[quantity], data.rounding[quantity], tolerance):
+            found[quantity] = "likely cause: rounding: the file has too few digits for this tolerance; print more"
+            continue
         misfit = partial(_misfit, values, 1 if isinstance(data, Histories) else FLOOR)
         causes = [Cause(misfit(factor * exact[quantity]), text) for factor, text in _factors(quantity)]
         if isinstance(data, Modes):
@@ -52,6 +55,11 @@ def diagnose(data: Dataset, beam: Beam, failing: set[str], tolerance: float) -> 
             drift = _drift(values, exact[quantity], beam) if isinstance(data, Modes) else ""
             found[quantity] = drift or "none of the usual causes explains the difference"
     return found
+
+
+def _is_rounding(values: Floats, exact: Floats, slack: Floats, tolerance: float) -> bool:
+    """Whether values well within the tolerance would be printed as these are."""
+    return bool(values.any() and (np.abs(values - exact) <= slack + tolerance / 5 * np.abs(exact)).all())
 
 
 def _misfit(values: Floats, floor: float, predicted: Floats) -> float:
@@ -75,16 +83,17 @@ def _factors(quantity: str) -> Iterator[tuple[float, str]]:
         yield 1 / tau, "Hz against rad/s: the values are 2π too small, so they are Hz labelled as rad/s"
         for power in (0.5, -0.5):
             yield 1000.0**power, "a factor of 1000 in the mass or the stiffness; check their units"
-        for gravity in _GRAVITY:
-            yield gravity**-0.5, f"{_WEIGHT}: the masses are {gravity:.4g} times too large"
-            yield gravity**0.5, f"mass entered as weight: the masses are {gravity:.4g} times too small"
+        for gravity, unit in _GRAVITY.items():
+            yield gravity**-0.5, f"{_WEIGHT}: the masses are {gravity:.4g} times too large, which is g in {unit}"
+            yield gravity**0.5, f"mass entered as weight: the masses are {gravity:.4g} times too small (g in {unit})"
     elif quantity != "load_factor":
         flag = "--up-positive" if quantity == "deflection" else f"--flip {quantity}"
         flipped = f"flipped sign: the file has the opposite convention; see {flag}"
         yield -1, flipped
         yield from ((-factor, f"{text}; and {flipped}") for factor, text in thousands)
-        yield _GRAVITY[0], f"{_WEIGHT}: the loads are 9.807 times too large"
-        yield 1 / _GRAVITY[0], "mass entered as weight: the loads are 9.807 times too small"
+        for gravity, unit in _GRAVITY.items():
+            yield gravity, f"{_WEIGHT}: the loads are {gravity:.4g} times too large, which is g in {unit}"
+            yield 1 / gravity, f"mass entered as weight: the loads are {gravity:.4g} times too small (g in {unit})"
 
 
 def _other_models(data: Dataset, beam: Beam) -> Iterator[tuple[str, float, dict[str, Floats]]]:
@@ -114,14 +123,14 @@ def _other_models(data: Dataset, beam: Beam) -> Iterator[tuple[str, float, dict[
 
 
 def _heavier(beam: Beam) -> Iterator[tuple[str, Beam]]:
-    g = _GRAVITY[0]
-    masses = [mass.replace(value=g * mass.value, rotary_inertia=g * mass.rotary_inertia) for mass in beam.masses]
-    keys = ("density", "mass_per_length", "rotary_inertia")
-    segments = [s.replace(**{key: g * getattr(s, key) for key in keys if getattr(s, key)}) for s in beam.segments]
-    yield "the beam's own mass", beam.replace(segments=segments)
-    if masses:
-        yield "the point masses", beam.replace(masses=masses)
-        yield "every mass", beam.replace(masses=masses, segments=segments)
+    for g, unit in _GRAVITY.items():
+        masses = [mass.replace(value=g * mass.value, rotary_inertia=g * mass.rotary_inertia) for mass in beam.masses]
+        keys = ("density", "mass_per_length", "rotary_inertia")
+        own = [s.replace(**{key: g * getattr(s, key) for key in keys if getattr(s, key)}) for s in beam.segments]
+        yield f"the beam's own mass (g in {unit})", beam.replace(segments=own)
+        if masses:
+            yield f"the point masses (g in {unit})", beam.replace(masses=masses)
+            yield f"every mass (g in {unit})", beam.replace(masses=masses, segments=own)
 
 
 def nearest_pairs(given: Floats, exact: Floats, scales: Floats) -> tuple[Ints, Ints, Floats]:

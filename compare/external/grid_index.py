@@ -14,13 +14,15 @@ from ..charts import Chart, Panel, Series
 from ..result import Result
 from ..rows import Row, Setting
 from ..studies.richardson import estimate
+from ..warning import keeping_warnings
 from .headings import read_heading
 from .numbers import is_numeric
-from .tables import Reading, Table, read_table
+from .tables import Reading, Table, read_tables
 
 _LABELS = ("mesh", "grid", "level", "run", "case", "nodes", "dof", "dofs", "unknowns", "")
 
 
+@keeping_warnings
 def gci(
     results: str | os.PathLike[str] | Mapping[str, Sequence[float]],
     *,
@@ -38,7 +40,7 @@ def gci(
     with located(key="--tolerance"):
         allowed = None if tolerance is None else read_tolerance(tolerance)
     if isinstance(results, str | os.PathLike):
-        table = read_table(results, Reading(columns or {}, {}, decimal, sheet))
+        table = read_tables([results], Reading(columns or {}, {}, decimal, sheet))[0]
     else:
         cells: list[list[Any]] = [
             list(map(float, row)) for row in zip(*(results[name] for name in results), strict=True)
@@ -57,7 +59,7 @@ def gci(
             panels.append(_panel(name, h[known], values[known], summary["extrapolated"]))
             if allowed:
                 result.rows.append(_verdict(result.solver, summary, allowed))
-    result.notes = [f"{table.file}: {note}" for note in table.notes]
+    result.notes = [f"{table.file}: {note}" for note in table.remarks]
     result.charts = [Chart("extrapolation", "Each result against the mesh size, with Richardson's limit.", panels[:6])]
     return result
 

@@ -3,19 +3,23 @@
 import csv
 import io
 import re
-import warnings
+import zipfile
 from collections import Counter
 from pathlib import Path
 
 from ...model import InputError
+from ...model.errors import library_silenced
 from ...model.text import decode, read_bytes
 from .headings import ROLE_OF, folded
-from .numbers import Cell, is_numeric
+from .numbers import Cell, is_failed, is_numeric
 
 Grid = list[tuple[int, list[Cell]]]
 """The rows that are not empty, each with its line number."""
 
 _LARGEST_FILE = 200_000_000
+_UNSAVED_FORMULA = re.compile(rb'<c (?![^>]*t="str")[^>]*><f(?:[^>]*/>|[^<]*</f>)(?:<v ?/>|<v></v>)?</c>')
+# Not a rule or an empty row. A run of * or # may be a number too wide for its field, and a lone - a missing one.
+_CONTENT = re.compile(r"""[^-=_*+|:#\s,;"]|\*{3}|#{3}|(?<![^\s,;"])-(?![^\s,;"])""")
 
 
 def read_grids(path: Path, sheet: str | None) -> tuple[dict[str, Grid], bool]:
@@ -28,7 +32,7 @@ def read_grids(path: Path, sheet: str | None) -> tuple[dict[str, Grid], bool]:
     lines = [
         (number, line)
         for number, line in enumerate(decode(content, str(path)).split("\n"), start=1)
-        if re.search(r"[^-=_*+|:#\s,;\"]", line) and not re.fullmatch(r'"?sep=."?\s*', line)
+        if _CONTENT.search(line) and not re.fullmatch(r'"?sep=."?\s*', line)
     ]
     grids = {mark: _delimited(lines, mark) for mark in "\t;|," if any(mark in line for _, line in lines[:500])}
     return {**grids, " ": _aligned(lines)}, False
@@ -51,17 +55,36 @@ def _delimited(lines: list[tuple[int, str]], mark: str) -> Grid:
 def _aligned(lines: list[tuple[int, str]]) -> Grid:
     """Spaces separate numbers, but may also lie inside a heading."""
     split = [(number, line, line.split()) for number, line in lines]
-    widths = Counter(len(words) for _, _, words in split[:500] if is_numeric(words[0]))
-    width = widths.most_common(1)[0][0] if widths else 0
-    grid: Grid = []
-    for number, line, words in split:
-        if not is_numeric(words[0]):
-            line = line.strip().lstrip("#%!").strip()
-            tokens = re.findall(r'"[^"]*"|[^\s\[(]*\s?[\[(][^\])]*[\])]|\S+', line)
-            ways = (re.split(r"\s{2,}|\t", line), tokens, _joined_names(tokens), line.split())
-            words = [word.strip('" ') for word in next((way for way in ways if len(way) == width), tokens)]
-        grid.append((number, [*words]))
-    return grid
+    data = [(line, len(words)) for _, line, words in split[:500] if is_numeric(words[0])]
+    width = Counter(count for _, count in data).most_common(1)[0][0] if data else 0
+    spans = next(([word.span() for word in re.finditer(r"\S+", line)] for line, count in data if count == width), [])
+    return [
+        (number, [*(words if is_numeric(words[0]) or all(map(is_failed, words)) else _phrases(line, spans))])
+        for number, line, words in split
+    ]
+
+
+def _phrases(line: str, spans: list[tuple[int, int]]) -> list[str]:
+    """One phrase for each column of numbers. Where there are fewer, each goes to the column that it stands over."""
+    text = line.strip().lstrip("#%!").strip()
+    tokens = re.findall(r'"[^"]*"|[^\s\[(]*\s?[\[(][^\])]*[\])]|\S+', text)
+    apart = re.split(r"\s{2,}|\t", text)
+    ways = [apart, re.split(r"\s{2,}|\t|(?<=[\])])\s+", text), _joined_names(tokens), tokens]
+    fitting = next((way for way in ways if len(way) == len(spans)), None)
+    # A printed DataFrame's first column, its index, has nothing over it.
+    flush = [word.end() for word in re.finditer(r"\S(?=\s\s|\s*$)", line)] == [end for _, end in spans[1:]]
+    if spans and text and (fitting is None or (flush and line.startswith("  "))):
+        for way in ways:
+            columns, start = [], 0
+            for phrase in way:
+                start = line.find(phrase, start)
+                end = start + len(phrase)
+                columns.append(min(range(len(spans)), key=lambda n: max(spans[n][0] - end, start - spans[n][1])))
+                start = end
+            if len(set(columns)) == len(columns):
+                fitting = [dict(zip(columns, way, strict=True)).get(n, "") for n in range(len(spans))]
+                break
+    return [phrase.strip('" ') for phrase in fitting or tokens or [line.strip()]]
 
 
 def _joined_names(tokens: list[str]) -> list[str]:
@@ -84,14 +107,22 @@ def _sheets(content: bytes, wanted: str | None) -> dict[str, Grid]:
     def cell(value: object) -> Cell:
         return float(value) if type(value) in (int, float) else "" if value is None else str(value)  # type: ignore[arg-type]
 
+    def rows(*, values: bool) -> dict[str, list[list[Cell]]]:
+        book = load_workbook(io.BytesIO(content), read_only=True, data_only=values)
+        for sheet in book.worksheets:
+            sheet.reset_dimensions()
+        return {s.title: [[*map(cell, row)] for row in s.iter_rows(values_only=True)] for s in book.worksheets}
+
     try:
-        with warnings.catch_warnings(action="ignore"):  # of styles and extensions that play no part
-            book = load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-            sheets = {}
-            for sheet in book.worksheets:
-                sheet.reset_dimensions()
-                rows = enumerate((_trimmed([*map(cell, row)]) for row in sheet.iter_rows(values_only=True)), start=1)
-                sheets[sheet.title] = [(number, cells) for number, cells in rows if cells]
+        with library_silenced("openpyxl"), zipfile.ZipFile(io.BytesIO(content)) as archive:  # of styles and the like
+            saved = rows(values=True)
+            parts = (archive.read(name) for name in archive.namelist() if "worksheets/" in name)
+            typed = rows(values=False) if any(map(_UNSAVED_FORMULA.search, parts)) else saved
+        sheets = {}
+        for title in saved:
+            pairs = (zip(*both, strict=True) for both in zip(saved[title], typed[title], strict=True))
+            cells = (_trimmed([formula if value == "" else value for value, formula in row]) for row in pairs)
+            sheets[title] = [(number, row) for number, row in enumerate(cells, start=1) if row]
     except Exception:  # a damaged workbook raises whatever its zip or XML layer does
         raise InputError("is not a readable .xlsx workbook; save it again as .xlsx or CSV") from None
     if wanted is not None and wanted not in sheets:

@@ -11,6 +11,7 @@ _NAMES = {
     "omega": "omega|ω|omega n|wn|circular frequency|circular freq|circfreq|circ freq|angular frequency|angular freq|"
     "natural circular frequency",
     "period": "period|periods|natural period|tn",
+    "eigenvalue": "eigenvalue|eigenvalues|eigen value|ω²|ω2|ω 2|omega²|omega2|omega 2|omega squared|lambda|λ",
     "load_factor": "load factor|buckling factor|load multiplier|factor",
     "x": "x|position|pos|station|distance|dist|location|loc|coordinate|coord|x coord|x coordinate|x position|"
     "x location",
@@ -19,6 +20,8 @@ _NAMES = {
     "rotation": "rotation|rot|theta|θ|slope|phi|rotz|roty|rz|ry|ur2|ur3|r2|r3",
     "moment": "moment|bending moment|m|bm|my|mz|m2|m3|m33|sm1",
     "shear": "shear|shear force|q|sf|vy|vz|v2|v3|sf2",
+    "reaction": "reaction|reactions|support reaction|reaction force|vertical reaction|rf2|rf3",
+    "member": "frame|member|member no|element|element no|elem|beam|bar",
     "v": "v",  # a deflection or a shear force: its unit tells
     "time": "time|t",
     "h": "h|size|element size|mesh size|cell size|grid size|spacing|grid spacing|dx",
@@ -33,6 +36,7 @@ _UNIT_WORDS = {
     **dict.fromkeys(("sec", "secs", "seconds"), "s"),
     **dict.fromkeys(("hertz", "cps"), "Hz"),
     **dict.fromkeys(("cyc", "cycles"), "cycle"),
+    "cycle": "cycle",
     "radians": "rad",
     "degrees": "deg",
     "kips": "kip",
@@ -55,7 +59,8 @@ def folded(name: str) -> str:
 
 def unit_spelling(text: str) -> str:
     """A unit in any letter case, as the case files would spell it; empty for 'none'."""
-    text = text.strip().strip("[](){}").strip()
+    text = text.strip()
+    text = bracketed[1].strip() if (bracketed := _BRACKETED.search(text)) else text
     if text.lower() in ("", "-", "–", "1", "none", "unitless", "text", "#"):
         return ""
     return re.sub(r"[^\W\d_]+", lambda word: _UNIT_WORDS.get(word[0].lower(), word[0]), text.replace("_", "/"))
@@ -63,7 +68,7 @@ def unit_spelling(text: str) -> str:
 
 def is_unit(text: str) -> bool:
     """Whether the text holds nothing but names of common units."""
-    return all(word in (*_UNIT_WORDS, "nm") for word in folded(text).split())
+    return all(word.rstrip("2²") in (*_UNIT_WORDS, "nm", "") for word in folded(text).split())
 
 
 def read_heading(text: str) -> Heading:

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import replace
+from itertools import pairwise
 from math import tau
 
 import numpy as np
@@ -14,6 +15,7 @@ from ...model.layout import moving_stations
 from ...model.results import FIELDS
 from .datasets import Dataset, Fields, Histories, Modes
 from .headings import folded
+from .numbers import rounding
 from .tables import Table
 
 _DIMENSIONS = {
@@ -22,12 +24,16 @@ _DIMENSIONS = {
     "rotation": units.ANGLE,
     "moment": units.MOMENT,
     "shear": units.FORCE,
+    "reaction": units.FORCE,
     "time": units.TIME,
     "period": units.TIME,
     "omega": units.CIRCULAR_FREQUENCY,
     "frequency": units.CIRCULAR_FREQUENCY,
+    "eigenvalue": units.Dimension("a squared circular frequency", "rad^2/s^2"),
     "load_factor": units.PURE,
 }
+SIGNED = (*FIELDS, "reaction")
+_OF_MODES = ("omega", "frequency", "eigenvalue", "period", "load_factor")
 
 
 class Interpreter:
@@ -42,17 +48,24 @@ class Interpreter:
                 cure = "say which with --column deflection=v or --column shear=v"
                 raise InputError(f"'{headings[n].text}' could be a deflection or a shear force; {cure}")
             headings[n] = replace(headings[n], role=role)
+        for n in table.with_role("eigenvalue") if case.buckling else ():
+            if headings[n].unit or any(map(table.with_role, ("omega", "frequency", "period"))):
+                continue
+            if case.modal:
+                cure = "say which with --column load_factor=NAME or --unit eigenvalue=1/s^2"
+                raise InputError(f"'{headings[n].text}' could be ω² or a buckling factor; {cure}")
+            headings[n] = replace(headings[n], role="load_factor")
         if table.with_role("mode") and not table.with_role("deflection"):  # beside mode numbers, T is a period
             for n in table.with_role("time"):
                 headings[n] = replace(headings[n], role="period" if folded(headings[n].text)[:2].strip() == "t" else "")
 
     def dataset(self, station: float | None, speed: float | None) -> Dataset:
         has = {heading.role for heading in self.table.headings}
-        if has & {"omega", "frequency", "period", "load_factor"}:
+        if has & set(_OF_MODES):
             return self._modes()
         if {"time", "deflection"} <= has:
             return self._histories(station, speed)
-        if "x" in has and has & set(FIELDS):
+        if "x" in has and has & set(SIGNED):
             return self._fields()
         seen = ", ".join(f"'{heading.text}'" for heading in self.table.headings)
         raise InputError(
@@ -60,16 +73,19 @@ class Interpreter:
             "moment or shear) or a history (time and deflection); name them with --column ROLE=NAME"
         )
 
-    def _read(self, key: int, others: list[int]) -> tuple[list[int], Floats]:
-        """The columns in SI, with our signs."""
+    def _read(self, key: int, others: list[int]) -> tuple[list[int], Floats, Floats]:
+        """The lines, the columns in SI with our signs, and how far rounding may have moved each value."""
         lines, values = self.table.numbers(key, others)
-        for row, column in zip(values, (key, *others), strict=True):
+        slack = np.array([rounding(row) for row in values])
+        for row, rounded, column in zip(values, slack, (key, *others), strict=True):
             heading = self.table.headings[column]
             dimension = _DIMENSIONS.get(heading.role)
             if dimension and heading.unit:
                 unit = "N*m" if heading.role == "moment" and heading.unit.lower() == "nm" else heading.unit
                 try:
-                    row *= units.unit_factor(unit, dimension)
+                    factor = units.unit_factor(unit, dimension)
+                    row *= factor
+                    rounded *= factor
                 except InputError as error:
                     problem = f"{error.problem}, or set it with --unit {heading.role}=UNIT"
                     raise InputError(problem, f"column '{heading.text}'") from None
@@ -79,11 +95,11 @@ class Interpreter:
         unused = [h.text for n, h in enumerate(self.table.headings) if h.text and n not in (key, *others)]
         if unused:
             self.table.notes.append(f"columns not compared: {', '.join(unused)}")
-        return lines, values
+        return lines, values, slack
 
     def _modes(self) -> Modes:
         table, headings = self.table, self.table.headings
-        ranked = [n for role in ("omega", "frequency", "period", "load_factor") for n in table.with_role(role)]
+        ranked = [n for role in _OF_MODES for n in table.with_role(role)]
         usable = [n for n in ranked if headings[n].unit or headings[n].role != "frequency"]
         if not usable:
             cure = "settle it with --unit frequency=Hz or --unit frequency=rad/s"
@@ -92,7 +108,7 @@ class Interpreter:
         if sum((h.role, h.unit) == (role, headings[column].unit) for h in headings) > 1:
             table.only(role)
         numbered = sorted(table.with_role("mode"), key=lambda n: "mode" not in headings[n].text.lower())[:1]
-        lines, values = self._read(*((numbered[0], [column]) if numbered else (column, [])))
+        lines, values, slack = self._read(*((numbered[0], [column]) if numbered else (column, [])))
         numbers = values[0] if numbered else np.arange(1.0, len(lines) + 1)
         if numbers.min() == 0:
             table.notes.append("the modes are numbered from 0 in the file, and from 1 here")
@@ -107,18 +123,39 @@ class Interpreter:
         order = order[np.isfinite(values[-1][order])]
         if not len(order):
             raise InputError(f"'{headings[column].text}' is empty; check the file")
-        given = tau / values[-1][order] if role == "period" else values[-1][order]
+        printed = values[-1][order] + np.outer([0, -1, 1], slack[-1][order])
+        if role == "period":
+            printed = tau / np.maximum(printed, 1e-300)
+        elif role == "eigenvalue":
+            printed = np.sign(printed) * np.sqrt(np.abs(printed))
+        quantity = "load_factor" if role == "load_factor" else "omega"
         return Modes(
-            self.case.beam,
-            "load_factor" if role == "load_factor" else "omega",
-            numbers[order].astype(int),
-            given,
+            self.case.beam, quantity, numbers[order].astype(int), printed[0], np.abs(printed - printed[0]).max(axis=0)
         )
 
+    def _along_members(self, lines: list[int], x: Floats) -> Floats:
+        """Where positions restart in each member, the members are laid end to end if that makes the beam."""
+        named = self.table.with_role("member")
+        cells = dict(self.table.rows)
+        names = [cells[line][named[0]] if named[0] < len(cells[line]) else "" for line in lines] if named else []
+        filled = [(n, name) for n, name in enumerate(names) if name != ""]
+        members = np.split(x, [n for (_, before), (n, name) in pairwise(filled) if name != before])
+        if len(members) < 2 or any(member.min() > 0 for member in members):
+            return x
+        ends = np.cumsum([0, *(member.max() for member in members)])
+        heading = self.table.headings[self.table.only("x") or 0].text
+        if not np.isclose(ends[-1], self.case.beam.length, rtol=1e-4):
+            raise InputError(
+                f"'{heading}' restarts in each member, and their lengths add up to {ends[-1]:g} m, not the beam's "
+                f"{self.case.beam.length:g} m; give a column of positions along the whole beam"
+            )
+        self.table.notes.append(f"'{heading}' restarts in each member, so the members are laid end to end as listed")
+        return np.concatenate([member + start for member, start in zip(members, ends, strict=False)])
+
     def _fields(self) -> Fields:
-        columns = {name: column for name in FIELDS if (column := self.table.only(name)) is not None}
-        lines, (x, *values) = self._read(self.table.only("x") or 0, list(columns.values()))
-        length = self.case.beam.length
+        columns = {name: column for name in SIGNED if (column := self.table.only(name)) is not None}
+        lines, (x, *values), slack = self._read(self.table.only("x") or 0, list(columns.values()))
+        x, length = self._along_members(lines, x), self.case.beam.length
         for line, place in zip(lines, x, strict=True):
             if not -5e-6 <= place / length <= 1 + 5e-6:
                 problem = f"line {line}: x = {place:g} m is off the beam, which runs from 0 to {length:g} m"
@@ -129,7 +166,8 @@ class Interpreter:
         if not self.case.beam.is_loaded:
             raise InputError("a static result needs a load, and the case has none; add one", "load", self.case.file)
         with located(file=self.case.file):
-            return Fields(self.case.beam, {name: sample for name, sample in samples.items() if len(sample[0])})
+            rounded = {name: s[np.isfinite(v)] for name, v, s in zip(columns, values, slack[1:], strict=True)}
+            return Fields(self.case.beam, {name: sample for name, sample in samples.items() if len(sample[0])}, rounded)
 
     def _histories(self, station: float | None, speed: float | None) -> Histories:
         table, beam, moving = self.table, self.case.beam, self.case.moving
@@ -146,7 +184,7 @@ class Interpreter:
                 raise InputError("the case has several stations; say which this history is for with --station")
         for x in places:
             require_on_beam(x, beam.length, "--station")
-        lines, (time, *values) = self._read(table.only("time") or 0, columns)
+        lines, (time, *values), slack = self._read(table.only("time") or 0, columns)
         if time.min() < 0 or (np.diff(time) < 0).any():
             line = lines[int(np.argmax(np.diff(time, prepend=0) < 0))]
             raise InputError(f"line {line}: time must rise from 0, when the first axle enters; correct it")
@@ -156,4 +194,5 @@ class Interpreter:
         after = max(time.max() - moving.window(beam.length, speed) + moving.after, 0)
         crossing = moving.replace(speed=speed, stations=places, after=after)
         with located(file=self.case.file):
-            return Histories(beam, crossing, [(time[np.isfinite(v)], v[np.isfinite(v)]) for v in values])
+            samples = [(time[np.isfinite(v)], v[np.isfinite(v)]) for v in values]
+            return Histories(beam, crossing, samples, slack[1:][np.isfinite(values)])

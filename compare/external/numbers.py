@@ -2,14 +2,21 @@
 
 import re
 from collections.abc import Iterable
+from decimal import Decimal
+
+import numpy as np
 
 from ...model import InputError
+from ...model.arrays import Floats
 
 Cell = str | float
 
 _EXPONENT = r"(?:[eEdD][-+]?\d+|(?<=[.,]\d\d\d)[-+]\d{2,3}|(?<=[.,]\d{4})[-+]\d{2,3}|(?<=\d{5})[-+]\d{2,3})?"
 _LOOKS_NUMERIC = re.compile(rf"[-+]?(?:\d[\d.,]*(?<![.,])\.?|[.,]\d+){_EXPONENT}")
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+_FAILED = re.compile(
+    r"[-+]?(nanq?(\(\w*\))?|inf|infinity|1\.#\w+)|#[A-Z/0]+[!?]|#N/A|\*{3,}|#{3,}|Err:\d+|=[^=\s].*", re.IGNORECASE
+)
 _GROUPED = r"[-+]?[1-9]\d{{0,2}}(?:{0}\d{{3}})+(?:{1}\d*)?"
 
 
@@ -20,6 +27,22 @@ def _cleaned(cell: str) -> str:
 
 def is_numeric(cell: Cell) -> bool:
     return not isinstance(cell, str) or bool(_LOOKS_NUMERIC.fullmatch(_cleaned(cell)))
+
+
+def is_failed(cell: Cell) -> bool:
+    """Whether a number was meant here: NaN, an overflowed field, a spreadsheet's error or bare formula."""
+    return isinstance(cell, str) and bool(_FAILED.fullmatch(cell))
+
+
+def rounding(values: Floats) -> Floats:
+    """How far each value may be from the true one, if the column has fixed decimals or significant digits."""
+    printed = [Decimal(f"{value:.15g}").normalize() for value in values[np.isfinite(values) & (values != 0)][:200]]
+    if not printed:
+        return np.zeros_like(values)
+    step = 10.0 ** min(0, *(int(number.as_tuple().exponent) for number in printed))
+    digits = max(3, *(len(number.as_tuple().digits) for number in printed))
+    leading = np.floor(np.log10(np.where(np.abs(values) > 0, np.abs(values), step)))
+    return np.asarray(np.maximum(step, 10.0 ** (leading + 1 - digits)) / 2)
 
 
 def decimal_mark(cells: Iterable[tuple[int, Cell]]) -> str:

@@ -38,12 +38,17 @@ def estimate(h: Sequence[float], values: Sequence[float], noise: float, expected
         return Estimate("exact", last, limit=values[last], note="the finest results agree to round-off")
     level = usable[-1]
     order = _order(h, values, level)
+    settled = Estimate("exact", last, limit=values[last], note="the finest results agree; the coarser follow no order")
     if order is None or order <= 1e-6:
+        if level < last:
+            return settled
         shown = None if order is None else min(order, 0.0)
         return Estimate("diverging", level, shown, note="the changes do not shrink")
 
     change = values[level] - values[level - 1]
     correction = change / expm1(order * log(h[level - 1] / h[level]))
+    if level < last and abs(values[level] + correction - values[last]) > 2 * noise * (last - level):
+        return settled
     status, note = "converging", "" if level == last else "finer results are at round-off"
     earlier = _order(h, values, level - 1) if level - 1 in usable else order
     if (change > 0) != (values[level - 1] > values[level - 2]):

@@ -8,6 +8,7 @@ import beamcheck as bc
 pytestmark = pytest.mark.filterwarnings("ignore::beamcheck.model.InputWarning")
 
 GIRDER, DEEP, CROSSING = map(bc.load, ("crane-girder", "nafems-fv5", "krylov-critical-speed"))
+ONE_MODE = GIRDER.replace(modal={"modes": 1})
 HERTZ = [11.4411, 36.4872, 77.3679]
 
 
@@ -91,7 +92,7 @@ def test_workbooks(tmp_path):
 def test_what_is_ambiguous_names_the_flag_that_settles_it(checked, content, flag, settled):
     with pytest.raises(bc.InputError, match=flag):
         checked(content)
-    assert checked(content, **settled).passed
+    assert checked(content, ONE_MODE, **settled).passed
 
 
 @pytest.mark.parametrize("row", ["2,NaN", "2,oops", "#DIV/0!,36.5", "l,36.5", "2,36,5", "1,36.5", ",36.5"])
@@ -107,7 +108,7 @@ def test_a_second_table_is_not_read_under_the_first_ones_headings(checked):
 
 def test_what_is_left_out_is_listed(checked):
     result = checked("mode,frequency [Hz],mass\n1,11.4411,3\n2,,4\n3,77.3679,5\nEnd of table\n")
-    assert [row.mode for row in result.rows] == [1, 3]
+    assert [(row.mode, row.verdict) for row in result.rows] == [(1, "pass"), (3, "pass"), (2, "fail")]
     assert all(words in " ".join(result.notes) for words in ("line 3", "line 5", "not compared: mass"))
 
 
@@ -207,12 +208,12 @@ def test_nearest_matching_sets_extra_modes_aside_but_not_missing_ones(checked):
 
 
 def test_check_command(cli, tmp_path):
-    (tmp_path / "a.csv").write_text("N,Hertz\n1,11.44\nthe end\n")
+    (tmp_path / "a.csv").write_text("N,Hertz\n1,11.44\n2,36.49\n3,77.37\nthe end\n")
     (tmp_path / "b.csv").write_text(field_file(-1))
     finished = cli(
         "check", "crane-girder", "a.csv", "--column", "frequency=Hertz", "--unit", "frequency=Hz", "--format", "csv"
     )
-    assert (finished.status, "line 3" in finished.err) == (0, True)
+    assert (finished.status, "line 5" in finished.err) == (0, True)
     assert cli("check", "crane-girder", "b.csv").status == 1
     assert cli("check", "crane-girder", "b.csv", "--up-positive").status == 0
     assert cli("check", "crane-girder", "missing.csv").status == 2
