@@ -6,7 +6,7 @@ from ..model.arrays import Floats
 
 
 def crests(history: Floats) -> tuple[Floats, Floats]:
-    """Along the last axis: the peak, and the second difference at it, which bounds what the steps hide.
+    """Along the last axis: the peak, and how much more a sharp crest or a jump could hide between the steps.
 
     The peak is that of a parabola through the top three samples, as far as the curvature on both
     sides bears it out: across a jump or a kink, a parabola would invent up to an eighth of the jump.
@@ -17,4 +17,6 @@ def crests(history: Floats) -> tuple[Floats, Floats]:
     before, bend, after = np.moveaxis(-np.diff(around, 2), -1, 0)
     bend = bend * ((top > 0) & (top < last))[..., 0]
     lift = (around[..., 3] - around[..., 1]) ** 2 / (8 * np.where(bend > 0, bend, np.inf))
-    return around[..., 2] + np.minimum(lift, np.maximum(np.minimum(before, after), 0) / 4), bend
+    ordinary_change = np.sort(np.abs(np.diff(around)))[..., -2]
+    peak = around[..., 2] + np.minimum(lift, np.maximum(np.minimum(before, after), 0) / 4)
+    return peak, np.minimum(bend / 2, ordinary_change)

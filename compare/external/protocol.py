@@ -27,7 +27,10 @@ class Declined(Exception):
 
 @dataclass(frozen=True, eq=False)
 class Job:
-    """One analysis of one case; a moving load gives one job for each `speed`. `nodes` is the mesh to use."""
+    """One analysis of one case; a moving load gives one job for each `speed`. `nodes` is the mesh to use.
+
+    `steps` are the case's time steps, or else as many as our own integrator needs.
+    """
 
     analysis: str
     case: Case
@@ -35,6 +38,7 @@ class Job:
     modes: int
     stations: tuple[float, ...]
     speed: float | None = None
+    steps: int | None = None
 
     @property
     def beam(self) -> Beam:
@@ -108,7 +112,8 @@ def ask(solver: Solver, case: Case, analysis: str, mesh: Elements = None) -> Out
     job = Job(analysis, case, fem.nodes(case.beam, mesh or mesh_of(case)), modes_of(case, analysis), ())
     if analysis == "moving" and case.moving:
         stations = tuple(moving_stations(case.beam, case.moving).tolist())
-        jobs = [replace(job, stations=stations, speed=speed) for speed in case.moving.speed]
+        steps = case.moving.steps or fem.moving(case.beam, case.moving, mesh or mesh_of(case)).steps
+        jobs = [replace(job, stations=stations, speed=speed, steps=steps) for speed in case.moving.speed]
     else:
         jobs = [replace(job, stations=tuple(static_stations(case))) if analysis == "static" else job]
     try:

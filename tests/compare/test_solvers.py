@@ -6,7 +6,7 @@ from unittest import SkipTest
 
 import numpy as np
 import pytest
-from beams import random_beam
+from beams import INPUTS, THEORIES, random_beam, uniform
 
 import beamcheck as bc
 from beamcheck.testing import assert_solver_agrees
@@ -97,8 +97,30 @@ def test_opensees_on_the_suite(opensees):
     assert {row.analysis for row in result.rows if row.verdict == "pass"} == {"static", "modal", "moving"}
 
 
-@pytest.mark.parametrize("seed", range(12))
-def test_opensees_on_random_beams(opensees, seed):
-    case = bc.Case(beam=random_beam(seed, "euler-bernoulli"), fem={"elements": 40})
+@pytest.mark.parametrize("seed", range(16))
+def test_opensees_solves_random_beams_rightly_or_declines(opensees, seed):
+    beam = random_beam(seed, THEORIES[seed % 4] if seed < 8 else "euler-bernoulli")
+    moving = {"speed": 40, "axles": [{"force": 1e5}, {"force": 5e4, "offset": 2}], "rayleigh_damping": (1, 1e-4)}
+    case = bc.Case(beam=beam, fem={"elements": 100}, static={}, modal={}, moving=moving if seed > 11 else None)
     result = bc.run(case, solver=opensees, tolerance="0.1%")
-    assert set(result.counts) == {"pass"}
+    assert result.passed
+    assert beam.has_shear or "skipped" not in result.counts
+
+
+@pytest.mark.parametrize(
+    ("name", "verdicts"),
+    [
+        ("hinge-moving", {"pass"}),
+        ("rayleigh-trapezoid", {"pass"}),
+        ("no-unknowns", {"skipped"}),
+        ("massless", {"pass"}),
+    ],
+)
+def test_opensees_is_not_blamed_for_the_adapter(opensees, name, verdicts):
+    result = bc.run(INPUTS / "solver" / f"opensees-{name}.toml", solver=opensees, tolerance="0.1%")
+    assert set(result.counts) == verdicts
+
+
+def test_nodes_that_nearly_coincide_are_declined(opensees):
+    beam = uniform(parts={"loads": [bc.Force(at=0.500001, value=1)]})
+    assert "apart" in bc.run(bc.Case(beam=beam, static={}), solver=opensees).rows[0].note
