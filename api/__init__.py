@@ -8,17 +8,17 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from . import analytic, fem, reports
-    from .compare.builtin import example_names, load
-    from .compare.external.checking import check
-    from .compare.external.grid_index import gci
-    from .compare.external.protocol import Answer, Declined, Job, Solver
+    from .compare.checking import check
     from .compare.jobs import workers
+    from .compare.loading import example_names, load
     from .compare.result import Result, load_result
     from .compare.running import run
+    from .compare.solvers import Answer, Declined, Job, Solver
     from .compare.studies.convergence import converge
-    from .compare.studies.density import mesh
+    from .compare.studies.gci import gci
+    from .compare.studies.mesh_density import mesh
     from .compare.studies.sweeping import sweep
-    from .compare.suite import validate
+    from .compare.suite.validation import validate
     from .model import (
         Axle,
         Beam,
@@ -93,17 +93,17 @@ __all__ = [
 ]
 
 _HOMES = {
-    "compare.builtin": ("example_names", "load"),
-    "compare.external.checking": ("check",),
-    "compare.external.grid_index": ("gci",),
-    "compare.external.protocol": ("Answer", "Declined", "Job", "Solver"),
+    "compare.loading": ("example_names", "load"),
+    "compare.checking": ("check",),
+    "compare.studies.gci": ("gci",),
+    "compare.solvers": ("Answer", "Declined", "Job", "Solver"),
     "compare.jobs": ("workers",),
     "compare.result": ("Result", "load_result"),
     "compare.running": ("run",),
     "compare.studies.convergence": ("converge",),
-    "compare.studies.density": ("mesh",),
+    "compare.studies.mesh_density": ("mesh",),
     "compare.studies.sweeping": ("sweep",),
-    "compare.suite": ("validate",),
+    "compare.suite.validation": ("validate",),
     "reports": ("write_report",),
 }
 

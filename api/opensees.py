@@ -1,5 +1,5 @@
 """OpenSeesPy as a solver: `--solver beamcheck.opensees:OpenSees`. It needs the [opensees] extra."""
 
-from .compare.external.opensees import OpenSees
+from .compare.programs.opensees.adapter import OpenSees
 
 __all__ = ["OpenSees"]

@@ -7,10 +7,10 @@ def test_my_solver(case):
 
 from unittest import SkipTest
 
-from .compare.external.protocol import Solver
 from .compare.rows import percent
 from .compare.running import CaseLike, run
-from .compare.suite import FE_TOLERANCE
+from .compare.solvers import Solver
+from .compare.suite.validation import FE_TOLERANCE
 
 __all__ = ["assert_solver_agrees"]
 

@@ -10,16 +10,16 @@ from typing import TypeAlias
 from ..model import Case
 from ..model.results import Progress
 from ..model.threads import one_thread
-from .builtin import load
-from .external.protocol import Outcome, Solver, ask, name_of, solver_rows
-from .formulas import formula_rows
+from .analyses.published import published_rows
+from .analyses.single_span import formula_rows
+from .analyses.solving import Solution, refuse_early, solve_by_elements, solve_exactly
+from .analyses.tabulate import judged, pairs
+from .case_record import record
 from .jobs import run_jobs
-from .published import published_rows
-from .records import record
+from .loading import load
 from .result import Result
 from .rows import Row
-from .solving import Solution, refuse_early, solve_by_elements, solve_exactly
-from .tabulate import judged, pairs
+from .solvers import Outcome, Solver, ask, name_of, solver_rows
 from .warning import given_earlier, keeping_warnings
 
 CaseLike: TypeAlias = Case | str | os.PathLike[str]

@@ -9,8 +9,8 @@ import numpy as np
 from ..model import Case, MovingResult, StaticResult
 from ..model.errors import collected, warn
 from ..model.plausibility import deflection_doubts, doubts
+from .analyses.solving import Solution
 from .result import Result
-from .solving import Solution
 
 P = ParamSpec("P")
 

@@ -3,7 +3,7 @@
 import json
 import tomllib
 
-from ..compare.builtin import example_names, example_text
+from ..compare.loading import example_names, example_text
 from .content import Table
 from .markup import csv_text, latex, markdown
 

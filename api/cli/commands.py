@@ -53,8 +53,8 @@ def _spread(
     progress: "Progress",
 ) -> "bc.Result":
     """Call it with the solver and the workers that (--solver, --jobs, --scheduler) name."""
-    from ..compare.external.protocol import load_solver
-    from ..compare.solving import rough_seconds
+    from ..compare.analyses.solving import rough_seconds
+    from ..compare.solvers import load_solver
 
     name, jobs, scheduler = how
     solver = None if name is None else load_solver(name)
@@ -129,7 +129,7 @@ def example(
 ) -> None:
     """List the built-in cases, or print one to start from."""
     with messages():
-        from ..compare.builtin import example_case, example_text
+        from ..compare.loading import example_case, example_text
         from ..reports.listing import listing
 
         printed = listing(output.value) if name is None else example_text(name)
@@ -309,7 +309,7 @@ def sweep(
     """Print the error table over a grid of case values. An interrupted sweep resumes."""
 
     def work(progress: "Progress") -> "bc.Result":
-        from ..compare.studies.grid import parse_grid
+        from ..compare.studies.sweep_points import parse_grid
         from ..compare.studies.sweeping import cached_checkpoint
 
         chosen = _case(case, elements=elements, theory=theory, tolerance=tolerance)

@@ -12,13 +12,13 @@ from ...model.errors import located
 from ...model.fields import read_count
 from ...model.results import Progress
 from ...model.threads import one_thread
-from ..external.protocol import Solver, name_of
+from ..analyses.solving import mesh_of, most_modes
+from ..case_record import record
 from ..jobs import run_jobs
-from ..records import record
 from ..result import Result
 from ..rows import Setting
 from ..running import CaseLike, as_case
-from ..solving import mesh_of, most_modes
+from ..solvers import Solver, name_of
 from ..warning import given_earlier, keeping_warnings
 from .levels import Level, Refiner
 from .tracks import error_charts, follow

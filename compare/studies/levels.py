@@ -6,10 +6,10 @@ from time import perf_counter
 from ... import fem
 from ...fem.mesh import Elements
 from ...model import Case, InputError, MovingResult
-from ..external.protocol import Outcome, Solver, ask, solver_pairs
+from ..analyses.solving import Solution, refuse_early, solve_by_elements, solve_exactly
+from ..analyses.tabulate import judged, pairs
 from ..rows import Row, Target
-from ..solving import Solution, refuse_early, solve_by_elements, solve_exactly
-from ..tabulate import judged, pairs
+from ..solvers import Outcome, Solver, ask, solver_pairs
 
 
 @dataclass(frozen=True)

@@ -25,16 +25,16 @@ from ...model.casefile import to_document
 from ...model.errors import collected, warn
 from ...model.fields import read_list
 from ...model.results import Progress
+from ..case_record import record
 from ..charts import Chart, Panel, Series
-from ..external.protocol import Solver, name_of
 from ..jobs import run_jobs
-from ..records import record
 from ..result import Result, versions
 from ..rows import COLUMNS, Row, Setting
 from ..running import CaseLike, as_case, run
+from ..solvers import Solver, name_of
 from ..warning import given_earlier, keeping_warnings
-from .grid import varied_case
-from .journal import Journal, Point
+from .checkpoint import Journal, Point
+from .sweep_points import varied_case
 
 _MOST_POINTS, _MOST_CURVES, _MOST_WARNINGS = 100_000, 8, 10
 

@@ -1,1 +1,0 @@
-"""Other programs on trial: their result files, or their solver."""

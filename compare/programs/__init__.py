@@ -1,0 +1,1 @@
+"""Other programs: their decks, their results and adapters for them. Nothing here compares."""

@@ -1,0 +1,253 @@
+"""OpenSeesPy as a solver on trial. It runs in a process of its own, since it ends its process on some errors.
+
+The beam is a 2-D frame with y up, so deflection, rotation and loads change sign on the way in and out.
+"""
+
+import json
+import sys
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ....model.arrays import Floats
+from ....model.kinematics import free_motions
+from ....model.layout import Layout, load_points, loads_on, locate, nearest
+from ...solvers import Answer, Declined, Job
+from ..nodes import meshed
+from ..process import finished_run, last_words
+
+_MOST_DENSE_NODES, _MOST_STEPS = 400, 600_000
+
+
+class OpenSees:
+    name = "OpenSeesPy"
+
+    def __init__(self) -> None:
+        try:
+            _Script().run()
+        except RuntimeError:
+            needs = "install beamcheck with its [opensees] extra, and on Debian libblas3 and liblapack3"
+            raise ImportError(f"OpenSeesPy does not load; {needs}") from None
+        self.version = metadata.version("openseespy")
+
+    def solve(self, job: Job) -> Answer:
+        _decline_what_it_lacks(job)
+        model = _Model(job)
+        return {"static": model.static, "modal": model.modal, "moving": model.moving}[job.analysis]()
+
+
+class _Script:
+    """Commands for OpenSees. Each call returns the place of its reply."""
+
+    def __init__(self) -> None:
+        self.commands: list[tuple[Any, ...]] = []
+        self.recorded = np.zeros(0)
+
+    def __call__(self, *command: Any) -> int:
+        self.commands.append(command)
+        return len(self.commands) - 1
+
+    def run(self) -> list[Any]:
+        command = [sys.executable, "-P", str(Path(__file__).with_name("runner.py"))]
+        files = {"commands.json": json.dumps(self.commands, default=lambda number: number.item())}
+        with finished_run("OpenSees", command, files) as (folder, printed):
+            if not (folder / "replies.json").exists():
+                raise RuntimeError(f"OpenSees stopped: {last_words(printed)}")
+            replies: list[Any] = json.loads((folder / "replies.json").read_text())
+            if any(reply for (name, *_), reply in zip(self.commands, replies, strict=True) if name == "analyze"):
+                raise RuntimeError(f"OpenSees could not solve the equations: {last_words(printed)}")
+            if (folder / "recorded").exists():
+                self.recorded = np.loadtxt(folder / "recorded", ndmin=2).T
+        return replies
+
+
+def _decline_what_it_lacks(job: Job) -> None:
+    layout, moving, beam = Layout.of(job.beam), job.case.moving, job.beam
+    static, stepped = job.analysis == "static", moving if job.speed else None
+    lumped = job.case.fem.mass == "lumped"
+    varying = any(getattr(load, "end_value", None) is not None for load in beam.loads)
+    reasons = {
+        "OpenSees has no linear buckling analysis": job.analysis == "buckling",
+        "its elastic beam elements have no bed": np.any([layout.winkler, layout.pasternak]),
+        "the adapter applies no axial force": layout.compression.any(),
+        "ElasticTimoshenkoBeam takes no varying load": static and beam.has_shear and varying,
+        "its elements have no rotary inertia without mass": not static
+        and layout.rotary_inertia[layout.mass == 0].any(),
+        "its lumped mass has no rotary inertia": not static and lumped and layout.rotary_inertia.any(),
+        "the adapter moves loads on Euler–Bernoulli beams only": stepped and beam.theory != "euler-bernoulli",
+        f"the adapter takes at most {_MOST_STEPS:,} steps": (job.steps or 0) > _MOST_STEPS,
+        "the adapter has no modal damping": stepped and stepped.damping_ratio,
+        "the adapter takes only unconditionally stable steps": stepped and 2 * stepped.beta < stepped.gamma,
+        "its eigenvalue solver needs a supported beam": job.analysis == "modal" and free_motions(layout),
+    }
+    for reason, applies in reasons.items():
+        if applies:
+            raise Declined(reason)
+
+
+class _Model:
+    """Node n + 1 is at x[n]; `starts` holds the node at which each element starts, a twin after a hinge."""
+
+    def __init__(self, job: Job) -> None:
+        self.job, self.ops = job, _Script()
+        ops, static = self.ops, job.analysis == "static"
+        self.layout = layout = meshed(job.beam, job.nodes, [*job.stations, *(load_points(job.beam) if static else ())])
+        self.x, self.settling = layout.x, layout.settlement * static
+        if (layout.fixes_deflection & layout.fixes_rotation).all():
+            raise Declined("on this mesh every node is clamped, which leaves OpenSees no unknowns")
+        self.starts = list(range(1, len(self.x)))
+        self.bases = list(range(1, len(self.x) + 1))
+        """The node through which each joint's support acts."""
+        self._tag = len(self.x)
+        ops("model", "basic", "-ndm", 2, "-ndf", 3)
+        ops("geomTransf", "Linear", 1)
+        for joint, place in enumerate(self.x):
+            ops("node", joint + 1, place, 0.0)
+            held = layout.fixes_deflection[joint] and not self.settling[joint]
+            ops("fix", joint + 1, 1, int(held), int(layout.fixes_rotation[joint]))  # no axial motion or modes
+            self._attach(joint, joint + 1)
+        for element in range(len(self.starts)):
+            self._element(element)
+
+    def _new_node(self, x: float) -> int:
+        self._tag += 1
+        self.ops("node", self._tag, x, 0.0)
+        return self._tag
+
+    def _spring(self, first: int, second: int, stiffness: float, direction: int) -> None:
+        if stiffness:
+            self._tag += 1
+            self.ops("uniaxialMaterial", "Elastic", self._tag, stiffness)
+            along = ("-mat", self._tag, "-dir", direction, "-doRayleigh", 1)
+            self.ops("element", "zeroLength", self._tag, first, second, *along)
+
+    def _attach(self, joint: int, node: int) -> None:
+        ops, layout, x = self.ops, self.layout, self.x[joint]
+        if layout.point_mass[joint] or layout.point_inertia[joint]:
+            ops("mass", node, 0.0, layout.point_mass[joint], layout.point_inertia[joint])
+        if layout.translational[joint] or layout.rotational[joint]:
+            ground = self._new_node(x)
+            ops("fix", ground, 1, int(not (layout.translational[joint] and self.settling[joint])), 1)
+            self._spring(ground, node, layout.translational[joint], 2)
+            self._spring(ground, node, layout.rotational[joint], 3)
+            self.bases[joint] = ground if layout.translational[joint] else node
+        if layout.hinged[joint]:
+            self.starts[joint] = twin = self._new_node(x)
+            ops("fix", twin, 1, int(layout.fixes_deflection[joint] and not self.settling[joint]), 0)
+            if not layout.fixes_deflection[joint]:
+                ops("equalDOF", node, twin, 2)
+            self._spring(node, twin, layout.hinge_stiffness[joint], 3)
+
+    def _element(self, n: int) -> None:
+        layout, ends = self.layout, (n + 1, self.starts[n], n + 2)
+        EI, mass, rotary, flexibility = (
+            values[n] for values in (layout.EI, layout.mass, layout.rotary_inertia, layout.shear_flexibility)
+        )
+        lumped = self.job.case.fem.mass == "lumped"
+        inertia = ("-mass", mass, *([] if lumped else ["-cMass"]))
+        if not flexibility and (not rotary or self.job.analysis == "static"):
+            self.ops("element", "elasticBeamColumn", *ends, 1.0, EI, 1.0, 1, *inertia)
+            return
+        # Its rotary inertia is mass × Iz / Area, and its shear stiffness G × Avy; huge values switch them off.
+        area = mass / rotary if rotary and mass else 1e12 / layout.length**2
+        kGA = 1 / (flexibility or 1e-12 * layout.length**2 / EI)
+        self.ops("element", "ElasticTimoshenkoBeam", *ends, EI, kGA, area, 1.0, 1.0, 1, *inertia)
+
+    def _prepare(self, *integrator: object) -> None:
+        # Only Transformation takes a settlement, and it misreads a hinge's tied nodes in a transient analysis.
+        self.ops("constraints", "Transformation" if self.settling.any() else "Plain")
+        self.ops("numberer", "RCM")
+        self.ops("system", "BandSPD")
+        self.ops("algorithm", "Linear", "-factorOnce")
+        self.ops("integrator", *integrator)
+
+    def modal(self) -> Answer:
+        layout, modes = self.layout, self.job.modes
+        heavy = (np.convolve(layout.mass, [1, 1]) + layout.point_mass > 0) & ~layout.fixes_deflection
+        few = heavy.sum() < 2 * modes + 10  # ARPACK needs many more unknowns with mass than modes
+        if few and len(self.x) > _MOST_DENSE_NODES:
+            raise Declined("too few unknowns have mass for ARPACK, and the mesh is too large for the dense solver")
+        self._prepare("LoadControl", 1.0)
+        asked = self.ops("eigen", "-fullGenLapack" if few else "-genBandArpack", modes)
+        squares = np.array(self.ops.run()[asked])
+        if squares.max() > 1e300:
+            raise Declined(f"this mesh has fewer than {modes} modes")
+        return Answer(omega=np.sqrt(np.abs(squares)))
+
+    def static(self) -> Answer:
+        ops, layout = self.ops, self.layout
+        ops("timeSeries", "Constant", 1)
+        ops("pattern", "Plain", 1, 1)
+        forces, couples, intensity = loads_on(self.job.beam, self.x)
+        for n in np.flatnonzero(np.hypot(forces, couples)):
+            ops("load", n + 1, 0.0, -forces[n], -couples[n])
+        for n in np.flatnonzero(intensity.any(axis=1)):
+            left, right = -intensity[n]
+            values = [left] if left == right else [left, 0.0, 0.0, 1.0, right, 0.0]
+            ops("eleLoad", "-ele", n + 1, "-type", "-beamUniform", *values)
+        holders = [
+            [base, self.starts[n]] if layout.hinged[n] and layout.fixes_deflection[n] else [base]
+            for n, base in enumerate(self.bases)
+        ]
+        for joint in np.flatnonzero(self.settling):
+            for node in holders[joint]:
+                ops("sp", node, 2, -self.settling[joint])
+        self._prepare("LoadControl", 1.0)
+        ops("analysis", "Static")
+        ops("analyze", 1)
+        ops("reactions")
+        reactions = [[ops("nodeReaction", node, 2) for node in holders[n]] for n in np.flatnonzero(layout.supported)]
+
+        asked = []  # just left and right of each station; at an end, just inside
+        for node in nearest(self.x, self.job.stations):
+            for element in np.clip([node - 1, node], 0, len(self.x) - 2):
+                tag = self.starts[element] if element == node else element + 2
+                asked.append((ops("nodeDisp", tag), ops("eleResponse", element + 1, "localForce"), element == node))
+        replies, fields = ops.run(), []
+        for moved, carried, at_start in asked:
+            _, V1, M1, _, V2, M2 = replies[carried]
+            fields.append([-replies[moved][1], -replies[moved][2], *((-M1, V1) if at_start else (M2, -V2))])
+        w, theta, M, V = np.reshape(fields, (-1, 2, 4)).transpose(2, 0, 1)
+        held = layout.holds_deflection[layout.supported]
+        totals = [sum(replies[n] for n in places) for places in reactions] * held
+        return Answer(deflection=w, rotation=theta, moment=M, shear=V, reactions=totals)
+
+    def moving(self) -> Answer:
+        ops, moving, speed, steps = self.ops, self.job.case.moving, self.job.speed, self.job.steps
+        assert moving is not None and speed is not None and steps is not None
+        time = np.linspace(0, moving.window(self.layout.length, speed), steps + 1)
+        for tag, ((node, direction), series) in enumerate(self._nodal_loads(speed * time).items(), start=1):
+            series[1] += (1 - moving.gamma) * series[0]  # OpenSees starts with no acceleration, and would lose this
+            first, last = np.flatnonzero(series)[[0, -1]]
+            first = max(first - 1, 0)
+            values = [*series[first : last + 1].tolist(), 0.0, 0.0]
+            ops("timeSeries", "Path", tag, "-dt", time[1], "-values", *values, "-startTime", time[first])
+            ops("pattern", "Plain", tag, tag)
+            ops("load", node, 0.0, -float(direction == 0), -float(direction == 1))
+        if moving.rayleigh_damping:
+            ops("rayleigh", *moving.rayleigh_damping, 0.0, 0.0)
+        self._prepare("Newmark", moving.gamma, moving.beta)
+        ops("analysis", "Transient")
+        nodes = nearest(self.x, self.job.stations) + 1
+        ops("recorder", "Node", "-file", "recorded", "-precision", 16, "-node", *nodes, "-dof", 2, "disp")
+        ops("analyze", steps, time[1])
+        ops.run()
+        return Answer(time=time, history=np.pad(-ops.recorded, ((0, 0), (1, 0))))
+
+    def _nodal_loads(self, travel: Floats) -> dict[tuple[int, int], Floats]:
+        """Hermite's share of the axles for each (node, force 0 or moment 1), at every step."""
+        assert self.job.case.moving is not None
+        series: dict[tuple[int, int], Floats] = {}
+        for axle in self.job.case.moving.axles:
+            steps = np.flatnonzero(np.abs((travel - axle.offset) / self.x[-1] - 0.5) <= 0.5 + 1e-12)
+            elements, xi = locate(self.x, travel[steps] - axle.offset)
+            h = np.diff(self.x)[elements]
+            shares = [1 - 3 * xi**2 + 2 * xi**3, h * xi * (1 - xi) ** 2, xi**2 * (3 - 2 * xi), h * xi**2 * (xi - 1)]
+            for run in np.split(np.arange(len(steps)), np.flatnonzero(np.diff(elements)) + 1) if len(steps) else ():
+                element = int(elements[run[0]])
+                keys = ((node, direction) for node in (self.starts[element], element + 2) for direction in (0, 1))
+                for key, share in zip(keys, shares, strict=True):
+                    series.setdefault(key, np.zeros(len(travel)))[steps[run]] += axle.force * share[run]
+        return {key: values for key, values in series.items() if values.any()}

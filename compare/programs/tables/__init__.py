@@ -1,0 +1,1 @@
+"""Plain tables: CSV, aligned text and workbooks."""

@@ -1,0 +1,198 @@
+"""From a table's headings and numbers to the dataset that they describe."""
+
+from collections.abc import Collection
+from dataclasses import replace
+from itertools import pairwise
+from math import tau
+
+import numpy as np
+
+from ....model import Case, InputError, limits, units
+from ....model.arrays import Floats
+from ....model.beam import require_on_beam
+from ....model.errors import located
+from ....model.layout import moving_stations
+from ....model.results import FIELDS
+from ...analyses.datasets import Dataset, Fields, Histories, Modes
+from .headings import folded
+from .numbers import rounding
+from .table import Table
+
+_DIMENSIONS = {
+    "x": units.LENGTH,
+    "deflection": units.LENGTH,
+    "rotation": units.ANGLE,
+    "moment": units.MOMENT,
+    "shear": units.FORCE,
+    "reaction": units.FORCE,
+    "time": units.TIME,
+    "period": units.TIME,
+    "omega": units.CIRCULAR_FREQUENCY,
+    "frequency": units.CIRCULAR_FREQUENCY,
+    "eigenvalue": units.Dimension("a squared circular frequency", "rad^2/s^2"),
+    "load_factor": units.PURE,
+}
+SIGNED = (*FIELDS, "reaction")
+_OF_MODES = ("omega", "frequency", "eigenvalue", "period", "load_factor")
+
+
+class Interpreter:
+    """Turns a table into the dataset that its headings describe. `flipped` quantities change sign."""
+
+    def __init__(self, table: Table, case: Case, flipped: Collection[str]) -> None:
+        self.table, self.case, self.flipped = table, case, flipped
+        headings = table.headings
+        for n in table.with_role("v"):
+            role = {"N": "shear", "kN": "shear", "m": "deflection", "mm": "deflection"}.get(headings[n].unit, "")
+            if not role and table.with_role("x"):
+                cure = "say which with --column deflection=v or --column shear=v"
+                raise InputError(f"'{headings[n].text}' could be a deflection or a shear force; {cure}")
+            headings[n] = replace(headings[n], role=role)
+        for n in table.with_role("eigenvalue") if case.buckling else ():
+            if headings[n].unit or any(map(table.with_role, ("omega", "frequency", "period"))):
+                continue
+            if case.modal:
+                cure = "say which with --column load_factor=NAME or --unit eigenvalue=1/s^2"
+                raise InputError(f"'{headings[n].text}' could be ω² or a buckling factor; {cure}")
+            headings[n] = replace(headings[n], role="load_factor")
+        if table.with_role("mode") and not table.with_role("deflection"):  # beside mode numbers, T is a period
+            for n in table.with_role("time"):
+                headings[n] = replace(headings[n], role="period" if folded(headings[n].text)[:2].strip() == "t" else "")
+
+    def dataset(self, station: float | None, speed: float | None) -> Dataset:
+        has = {heading.role for heading in self.table.headings}
+        if has & set(_OF_MODES):
+            return self._modes()
+        if {"time", "deflection"} <= has:
+            return self._histories(station, speed)
+        if "x" in has and has & set(SIGNED):
+            return self._fields()
+        seen = ", ".join(f"'{heading.text}'" for heading in self.table.headings)
+        raise InputError(
+            f"the columns {seen} are not modes (frequency, omega or period), fields (x with deflection, rotation, "
+            "moment or shear) or a history (time and deflection); name them with --column ROLE=NAME"
+        )
+
+    def _read(self, key: int, others: list[int]) -> tuple[list[int], Floats, Floats]:
+        """The lines, the columns in SI with our signs, and how far rounding may have moved each value."""
+        lines, values = self.table.numbers(key, others)
+        slack = np.array([rounding(row) for row in values])
+        for row, rounded, column in zip(values, slack, (key, *others), strict=True):
+            heading = self.table.headings[column]
+            dimension = _DIMENSIONS.get(heading.role)
+            if dimension and heading.unit:
+                unit = "N*m" if heading.role == "moment" and heading.unit.lower() == "nm" else heading.unit
+                try:
+                    factor = units.unit_factor(unit, dimension)
+                    row *= factor
+                    rounded *= factor
+                except InputError as error:
+                    problem = f"{error.problem}, or set it with --unit {heading.role}=UNIT"
+                    raise InputError(problem, f"column '{heading.text}'") from None
+            elif dimension and dimension.unit:
+                self.table.notes.append(f"'{heading.text}' names no unit, so it is read in {dimension.unit}")
+            row *= -1 if heading.role in self.flipped else 1
+        unused = [h.text for n, h in enumerate(self.table.headings) if h.text and n not in (key, *others)]
+        if unused:
+            self.table.notes.append(f"columns not compared: {', '.join(unused)}")
+        return lines, values, slack
+
+    def _modes(self) -> Modes:
+        table, headings = self.table, self.table.headings
+        ranked = [n for role in _OF_MODES for n in table.with_role(role)]
+        usable = [n for n in ranked if headings[n].unit or headings[n].role != "frequency"]
+        if not usable:
+            cure = "settle it with --unit frequency=Hz or --unit frequency=rad/s"
+            raise InputError(f"'{headings[ranked[0]].text}' is ambiguous: it may be in Hz or in rad/s; {cure}")
+        column, role = usable[0], headings[usable[0]].role
+        if sum((h.role, h.unit) == (role, headings[column].unit) for h in headings) > 1:
+            table.only(role)
+        numbered = sorted(table.with_role("mode"), key=lambda n: "mode" not in headings[n].text.lower())[:1]
+        lines, values, slack = self._read(*((numbered[0], [column]) if numbered else (column, [])))
+        numbers = values[0] if numbered else np.arange(1.0, len(lines) + 1)
+        if numbers.min() == 0:
+            table.notes.append("the modes are numbered from 0 in the file, and from 1 here")
+            numbers = numbers + 1
+        for n, (line, number, value) in enumerate(zip(lines, numbers, values[-1], strict=True)):
+            if number % 1 or not 1 <= number <= limits.MODES or number in numbers[:n]:
+                problem = f"line {line}: mode {number:g} is repeated, or not a whole number up to {limits.MODES:,}"
+                raise InputError(f"{problem}; give each mode once")
+            if role == "period" and value <= 0:
+                raise InputError(f"line {line}: a period must be positive; correct it")
+        order = np.argsort(numbers)
+        order = order[np.isfinite(values[-1][order])]
+        if not len(order):
+            raise InputError(f"'{headings[column].text}' is empty; check the file")
+        printed = values[-1][order] + np.outer([0, -1, 1], slack[-1][order])
+        if role == "period":
+            printed = tau / np.maximum(printed, 1e-300)
+        elif role == "eigenvalue":
+            printed = np.sign(printed) * np.sqrt(np.abs(printed))
+        quantity = "load_factor" if role == "load_factor" else "omega"
+        return Modes(
+            self.case.beam, quantity, numbers[order].astype(int), printed[0], np.abs(printed - printed[0]).max(axis=0)
+        )
+
+    def _along_members(self, lines: list[int], x: Floats) -> Floats:
+        """Where positions restart in each member, the members are laid end to end if that makes the beam."""
+        named = self.table.with_role("member")
+        cells = dict(self.table.rows)
+        names = [cells[line][named[0]] if named[0] < len(cells[line]) else "" for line in lines] if named else []
+        filled = [(n, name) for n, name in enumerate(names) if name != ""]
+        members = np.split(x, [n for (_, before), (n, name) in pairwise(filled) if name != before])
+        if len(members) < 2 or any(member.min() > 0 for member in members):
+            return x
+        ends = np.cumsum([0, *(member.max() for member in members)])
+        heading = self.table.headings[self.table.only("x") or 0].text
+        if not np.isclose(ends[-1], self.case.beam.length, rtol=1e-4):
+            raise InputError(
+                f"'{heading}' restarts in each member, and their lengths add up to {ends[-1]:g} m, not the beam's "
+                f"{self.case.beam.length:g} m; give a column of positions along the whole beam"
+            )
+        self.table.notes.append(f"'{heading}' restarts in each member, so the members are laid end to end as listed")
+        return np.concatenate([member + start for member, start in zip(members, ends, strict=False)])
+
+    def _fields(self) -> Fields:
+        columns = {name: column for name in SIGNED if (column := self.table.only(name)) is not None}
+        lines, (x, *values), slack = self._read(self.table.only("x") or 0, list(columns.values()))
+        x, length = self._along_members(lines, x), self.case.beam.length
+        for line, place in zip(lines, x, strict=True):
+            if not -5e-6 <= place / length <= 1 + 5e-6:
+                problem = f"line {line}: x = {place:g} m is off the beam, which runs from 0 to {length:g} m"
+                raise InputError(f"{problem}; if x is in another unit, say so, as in --unit x=mm")
+        samples = {name: (x[np.isfinite(v)], v[np.isfinite(v)]) for name, v in zip(columns, values, strict=True)}
+        if not np.isfinite(values).any():
+            raise InputError("holds positions but no values; check the file")
+        if not self.case.beam.is_loaded:
+            raise InputError("a static result needs a load, and the case has none; add one", "load", self.case.file)
+        with located(file=self.case.file):
+            rounded = {name: s[np.isfinite(v)] for name, v, s in zip(columns, values, slack[1:], strict=True)}
+            return Fields(self.case.beam, {name: sample for name, sample in samples.items() if len(sample[0])}, rounded)
+
+    def _histories(self, station: float | None, speed: float | None) -> Histories:
+        table, beam, moving = self.table, self.case.beam, self.case.moving
+        if moving is None:
+            raise InputError("a history needs a [moving] table; add one", "moving", self.case.file)
+        if speed is None and len(moving.speed) > 1:
+            raise InputError("the case has several speeds; say which this history is for with --speed")
+        columns = table.with_role("deflection")
+        places = [units.to_si(place, units.LENGTH) for n in columns if (place := table.headings[n].station)]
+        if len(places) < len(columns):
+            table.only("deflection")
+            places = moving_stations(beam, moving).tolist() if station is None else [station]
+            if len(places) > 1:
+                raise InputError("the case has several stations; say which this history is for with --station")
+        for x in places:
+            require_on_beam(x, beam.length, "--station")
+        lines, (time, *values), slack = self._read(table.only("time") or 0, columns)
+        if time.min() < 0 or (np.diff(time) < 0).any():
+            line = lines[int(np.argmax(np.diff(time, prepend=0) < 0))]
+            raise InputError(f"line {line}: time must rise from 0, when the first axle enters; correct it")
+        if not np.isfinite(values).any(axis=1).all():
+            raise InputError("a deflection column is empty; check the file")
+        speed = speed or moving.speed[0]
+        after = max(time.max() - moving.window(beam.length, speed) + moving.after, 0)
+        crossing = moving.replace(speed=speed, stations=places, after=after)
+        with located(file=self.case.file):
+            samples = [(time[np.isfinite(v)], v[np.isfinite(v)]) for v in values]
+            return Histories(beam, crossing, samples, slack[1:][np.isfinite(values)])

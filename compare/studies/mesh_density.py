@@ -1,0 +1,232 @@
+"""Mesh density: the smallest mesh that meets a target, and what each mesh costs."""
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass, field
+from functools import partial
+from math import log2
+
+import numpy as np
+
+from ... import fem
+from ...analytic.equations import Equations
+from ...model import BucklingResult, Case, InputError, ModalResult, MovingResult, limits
+from ...model.analyses import ELEMENT_KINDS, MASS_KINDS
+from ...model.errors import collected, located, warn
+from ...model.fields import read_choice, read_tolerance
+from ...model.layout import Layout
+from ...model.results import Progress
+from ..analyses.solving import most_modes
+from ..case_record import record
+from ..charts import Chart, Panel, Role, Series
+from ..jobs import run_jobs
+from ..result import CaseRecord, Records, Result
+from ..rows import Row, percent, worst
+from ..running import CaseLike, as_case
+from ..solvers import Solver, name_of
+from ..warning import given_earlier, keeping_warnings
+from .levels import Level, Refiner
+
+_ROUND_OFF = 1e-11
+_MOST_MOVING_ELEMENTS, _MOST_STEPS = 1024, 500_000
+# Errors need not fall with every added element, so up to here every smaller mesh is tried.
+_EXHAUSTIVE, _LOOK_BACK = 48, 6
+
+
+@keeping_warnings
+def mesh(
+    case: CaseLike,
+    target: float | str = "0.1%",
+    *,
+    compare: Sequence[str] = (),
+    solver: Solver | None = None,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+) -> Result:
+    """`elements` (and `steps`) is the smallest that meets the target, or None; `table` confirms it.
+
+    `benchmark` lists error against cost, also for each formulation in `compare`: an element, a kind of
+    mass, both as 'linear-reduced/lumped', or 'all'.
+    """
+    with located(key="--target"):
+        goal = read_tolerance(target)
+    case = as_case(case).overridden(tolerance=target)
+    if compare and solver:
+        raise InputError("sets our own elements side by side, so it contradicts --solver; drop one", "--compare")
+    searches = run_jobs([partial(_search, variant, solver) for variant in _variants(case, compare)], executor, progress)
+    own = searches[0]
+    governing = worst(own.rows)
+    result = Result("mesh", own.rows, [own.record], solver=name_of(solver), warnings=given_earlier([case]))
+    for message in own.warnings:
+        warn(message)
+    if own.met:
+        result.elements, result.steps = own.level.elements, own.level.steps
+    result.governing = governing.label if governing else None
+    result.notes = [search.finding for search in searches]
+    result.benchmark_rows = [row for search in searches for row in search.benchmark]
+    if result.benchmark_rows:
+        result.charts = [_cost_chart(searches, goal)]
+    return result
+
+
+def _variants(case: Case, compare: Sequence[str]) -> list[Case]:
+    settings = [case.fem]
+    every = ["standard/consistent", "standard/lumped", *(f"{kind}/consistent" for kind in ELEMENT_KINDS[1:])]
+    every = every if case.beam.has_shear else every[:3]
+    for name in (name for given in compare for name in (every if given.lower() == "all" else [given])):
+        with located(key="--compare"):
+            words = [read_choice(word, ELEMENT_KINDS + MASS_KINDS) for word in name.split("/")]
+        settings.append(case.fem.replace(**{"mass" if word in MASS_KINDS else "element": word for word in words}))
+    return [case.replace(fem=setting) for setting in {(s.element, s.mass): s for s in settings}.values()]
+
+
+@dataclass
+class _Search:
+    name: str
+    level: Level
+    met: bool
+    finding: str
+    rows: list[Row]
+    record: CaseRecord
+    warnings: list[str]
+    benchmark: Records = field(default_factory=list)
+
+
+def _search(case: Case, solver: Solver | None) -> _Search:
+    refiner, goal = Refiner(case, solver), case.tolerance
+    name = name_of(solver) if solver else f"{case.fem.element}/{case.fem.mass}"
+    steps = _fine_steps(refiner, goal) if case.moving else None
+    explicit = case.moving is not None and 2 * case.moving.beta < case.moving.gamma
+
+    def solve(elements: int) -> Level:  # the stable step of an explicit scheme shrinks with the mesh
+        level = refiner.try_solve(elements, steps)
+        return refiner.try_solve(elements, None) if explicit and not level.found else level
+
+    ladder, obstacle = _climb(refiner, solve, goal)
+    level = min(ladder, key=lambda level: level.error) if obstacle else ladder[-1]
+    if not obstacle:
+        failing = ladder[-2].elements if len(ladder) > 1 else refiner.intervals - 1
+        level = _smallest(solve, failing, level, "elements", goal, refiner.intervals)
+        while level.steps:
+            level = _smallest(partial(refiner.try_solve, level.elements), 0, level, "steps", goal, 1)
+            coarser = refiner.try_solve(level.elements - 1, level.steps)
+            if level.elements == refiner.intervals or coarser.error > goal:
+                break
+            level = coarser
+        ladder = [*(rung for rung in ladder if rung.elements != level.elements), level]
+
+    rows = refiner.rows(level)
+    size = f"{level.elements} elements" + (f" and {level.steps} steps" if level.steps else "")
+    governing = worst(rows)
+    best = f"{governing.label} governs, at {percent(governing.error, signed=True)}" if governing else ""
+    finding = f"{name}: {size} meet {percent(goal)}; {best}."
+    if obstacle:
+        finding = f"{name}: {percent(goal)} cannot be reached, since {obstacle}."
+        finding += f" The best found is with {size}: {best}." if governing else ""
+    with collected() as doubts:  # this may be another process
+        kept = record(case.overridden(elements=level.elements), refiner.exact, {})
+    search = _Search(name, level, not obstacle, finding, rows, kept, doubts)
+    search.benchmark = _benchmark(refiner, search, ladder)
+    return search
+
+
+def _fine_steps(refiner: Refiner, goal: float) -> int:
+    """Steps whose own error leaves most of the target to the mesh."""
+    coarse = refiner.solve(None, refiner.default_steps(None), ("moving",))
+    while True:
+        steps = 2 * (coarse.steps or 1)
+        fine = refiner.solve(None, steps, ("moving",))
+        change = max((abs(a - b) for a, b in zip(coarse.errors, fine.errors, strict=False)), default=0)
+        if change < goal / 4 or steps > _MOST_STEPS / 2 or goal < refiner.doubt:
+            return steps
+        coarse = fine
+
+
+def _climb(refiner: Refiner, solve: Callable[[int], Level], goal: float) -> tuple[list[Level], str]:
+    """Double the mesh until it meets the goal; or say why it never will."""
+    most = _MOST_MOVING_ELEMENTS if refiner.case.moving else limits.ELEMENTS
+    usual = sum(fem.divisions(refiner.case.beam, None, most_modes(refiner.case)))
+    ladder = [solve(refiner.intervals)]
+    while ladder[-1].error > goal or goal < refiner.doubt:
+        top, errors = ladder[-1], [level.error for level in ladder[-3:]]
+        if top.elements >= usual:
+            if not np.isfinite(top.error) and (top.missing or top.elements > 8 * usual):
+                return ladder, "; ".join(o.reason for o in top.missing.values()) or "no mesh gives an answer"
+            if goal < refiner.doubt:
+                return ladder, f"the exact answer is itself known only to {percent(refiner.doubt)}"
+            if top.elements >= most:
+                return ladder, f"it needs more than the limit of {most:,} elements"
+        if len(errors) == 3 and np.isfinite(errors).all():
+            first, second = log2(errors[0] / errors[1]), log2(errors[1] / errors[2])
+            if second < 0.5 and top.error < _ROUND_OFF:
+                return ladder, "the error is down to round-off"
+            # Locking also stalls the error, but at a large one.
+            if max(first, second) < 0.3 and top.error < 0.01 and top.elements >= 16 * usual:
+                return ladder, "the error has stopped falling"
+            steady = second > 0.5 and abs(first - second) < 0.1 and top.elements >= 64 * usual
+            at_limit = top.error * (top.elements / most) ** second
+            if steady and max(at_limit, 1e-15) > goal:
+                return (
+                    ladder,
+                    f"even the limit of {most:,} elements would leave about {percent(max(at_limit, 1e-15))}",
+                )
+        ladder.append(solve(min(2 * top.elements, most)))
+    return ladder, ""
+
+
+def _smallest(solve: Callable[[int], Level], failing: int, passing: Level, what: str, goal: float, least: int) -> Level:
+    """Bisect, then look below the answer for a smaller one that passes too."""
+    while (size := getattr(passing, what)) - failing > 1:
+        level = solve((size + failing) // 2)
+        failing, passing = (failing, level) if level.error <= goal else ((size + failing) // 2, passing)
+    trying = size - 2
+    while what == "elements" and trying >= least and (size <= _EXHAUSTIVE or size - trying <= _LOOK_BACK < 5000 / size):
+        level = solve(trying)
+        if level.error <= goal:
+            passing, size = level, trying
+        trying -= 1
+    return passing
+
+
+def _benchmark(refiner: Refiner, search: _Search, ladder: list[Level]) -> Records:
+    case, layout = refiner.case, Layout.of(refiner.case.beam)
+    omega = max((s.omega[-1] for s in refiner.exact.values() if isinstance(s, ModalResult)), default=0.0)
+    factor = max((s.load_factor[-1] for s in refiner.exact.values() if isinstance(s, BucklingResult)), default=1.0)
+    crossing = refiner.exact.get("moving")
+    if isinstance(crossing, MovingResult) and not omega:
+        omega = 2 * np.pi * crossing.acceleration_cutoff
+    wavelength = Equations(layout, np.array([omega**2, 0]), np.array([1, factor])).shortest_wavelength
+    return [
+        {
+            "formulation": search.name,
+            "elements": level.elements,
+            "unknowns": None if refiner.solver else fem.unknowns(case.beam, level.elements, element=case.fem.element),
+            "steps": level.steps,
+            "error": level.error,
+            "seconds": level.seconds,
+            "elements_per_wavelength": (
+                float(wavelength / np.diff(fem.nodes(case.beam, level.elements)).max()) if wavelength < np.inf else None
+            ),
+            "smallest": search.met and level.elements == search.level.elements,
+        }
+        for level in sorted(ladder, key=lambda level: level.elements)
+        if np.isfinite(level.error)
+    ]
+
+
+def _cost_chart(searches: list[_Search], goal: float) -> Chart:
+    panels = []
+    for cost in (
+        "unknowns" if searches[0].benchmark and searches[0].benchmark[0]["unknowns"] is not None else "elements",
+        "seconds",
+    ):
+        series = []
+        for group, search in enumerate(searches):
+            points = np.array([[row[cost], row["error"]] for row in search.benchmark], float).reshape(-1, 2)
+            role: Role = "points" if cost == "seconds" else "measured"
+            x, y = np.where(points > 0, points, np.nan).T
+            series.append(Series.of(search.name, role, x, y, group))
+        costs = [x for curve in series for x in curve.x] or [1.0]
+        series.append(Series.of("target", "guide", [min(costs), max(costs)], [goal, goal]))
+        panels.append(Panel(cost, cost, "largest |error|", series, log_x=True, log_y=True))
+    return Chart("cost", "The largest error against cost: the size of the model, and the measured time.", panels)

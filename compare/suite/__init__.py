@@ -1,0 +1,1 @@
+"""The built-in cases, the figures of the papers, and `validate`."""
