@@ -25,6 +25,11 @@ from .vibration import Vibration
 _INSTANTS = 2001
 # Modes so far: the estimate at which to stop. Shear theories converge only as 1/modes.
 _GOOD_ENOUGH = ((1000, 1e-3), (250, 5e-5), (0, 5e-6))
+_FIRST_ROUND = 12
+# Until the modes explain all but this share of a station's static deflection, a small change there proves nothing.
+_UNREACHED = 0.2
+# A ripple above this share of a peak could hide it, so the search grid resolves it, up to a size that bounds the time.
+_RIPPLE_THAT_MATTERS, _SAMPLES_PER_RIPPLE, _MOST_SAMPLES = 3e-4, 16, 200_000
 
 
 @one_thread()
@@ -107,7 +112,7 @@ class _Crossing:
     def _add_round(self) -> None:
         stop = wanted = self.modes
         while stop <= self.modes:  # a round never ends inside a cluster
-            wanted = min(max(2 * wanted, 12), self.available)
+            wanted = min(max(2 * wanted, _FIRST_ROUND), self.available)
             eigenvalues = self.vibration.spectrum.lowest(wanted + (wanted < self.available))
             stop = runs(eigenvalues, CLOSE)[-1].start if wanted < self.available else wanted
         batches = self.vibration.shapes(self.modes, stop)
@@ -159,7 +164,7 @@ class _Crossing:
         floor = 1e-9 * self.crawl_peak.max() + 1e-300
         scaled = change * np.maximum(1, remaining / (explained + floor))
         # Modes that do not reach a station say nothing of the ones that do.
-        unreached = remaining > 0.2 * self.crawl_peak + floor
+        unreached = remaining > _UNREACHED * self.crawl_peak + floor
         missing = np.where(unreached, np.maximum(scaled, remaining), scaled)
         return np.asarray(missing / (np.maximum(peak, 0.01 * peak.max()) + floor))
 
@@ -176,8 +181,10 @@ class _Crossing:
         responses = [response for response in responses if response.group.weights[rows].any()]
         if not responses:
             return np.asarray(size[:, 0] if quantity == "acceleration" else self.crawl_peak)
-        ripples = [r.group.poles.imag[(r.amplitudes(rows) > 3e-4 * size).any(axis=0)] for r in responses]
-        needed = min(int(16 * grid[-1] * np.concatenate(ripples).max(initial=0) / tau), 200_000)
+        ripples = [
+            r.group.poles.imag[(r.amplitudes(rows) > _RIPPLE_THAT_MATTERS * size).any(axis=0)] for r in responses
+        ]
+        needed = min(int(_SAMPLES_PER_RIPPLE * grid[-1] * np.concatenate(ripples).max(initial=0) / tau), _MOST_SAMPLES)
         history = partial(self._history, responses, responses[0].speed, quantity)
         if needed > len(grid):
             return peaks(history, np.union1d(np.linspace(0, grid[-1], needed), grid))

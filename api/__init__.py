@@ -11,9 +11,9 @@ if TYPE_CHECKING:
     from .compare.checking import check
     from .compare.jobs import workers
     from .compare.loading import example_names, load
+    from .compare.programs.job import Answer, Declined, Job, Solver
     from .compare.result import Result, load_result
     from .compare.running import run
-    from .compare.solvers import Answer, Declined, Job, Solver
     from .compare.studies.convergence import converge
     from .compare.studies.gci import gci
     from .compare.studies.mesh_density import mesh
@@ -96,7 +96,7 @@ _HOMES = {
     "compare.loading": ("example_names", "load"),
     "compare.checking": ("check",),
     "compare.studies.gci": ("gci",),
-    "compare.solvers": ("Answer", "Declined", "Job", "Solver"),
+    "compare.programs.job": ("Answer", "Declined", "Job", "Solver"),
     "compare.jobs": ("workers",),
     "compare.result": ("Result", "load_result"),
     "compare.running": ("run",),

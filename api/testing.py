@@ -7,9 +7,10 @@ def test_my_solver(case):
 
 from unittest import SkipTest
 
+from .compare.loading import CaseLike
+from .compare.programs.job import Solver
 from .compare.rows import percent
-from .compare.running import CaseLike, run
-from .compare.solvers import Solver
+from .compare.running import run
 from .compare.suite.validation import FE_TOLERANCE
 
 __all__ = ["assert_solver_agrees"]

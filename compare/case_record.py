@@ -1,13 +1,13 @@
 """What is kept of each case beside its rows: inputs, features, and how the answers were obtained."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from typing import Any
 
-from ..model import Case, Distributed, Force, Moment, MovingResult
+from ..model import Case, Distributed, Force, Moment
 from ..model.analyses import ANALYSES
 from ..model.beam import THEORIES
 from ..model.casefile import to_document
-from .analyses.curves import case_charts
-from .analyses.solving import Solution, mesh_of
+from .analyses.interface import Analysis, mesh_of
 from .result import CaseRecord
 from .warning import warn_of_doubts
 
@@ -45,27 +45,15 @@ def features(case: Case) -> dict[str, bool]:
     }
 
 
-def record(case: Case, exact: Mapping[str, Solution], trial: Mapping[str, Solution]) -> CaseRecord:
-    """`trial` holds our own FE solutions, and is empty when something else is on trial."""
-    warn_of_doubts(case, exact.values())
+def record(case: Case, analyses: Sequence[Analysis[Any]] = (), trials: Mapping[str, Any] | None = None) -> CaseRecord:
+    """`trials` holds our own FE solutions of the solved `analyses`, unless something else is on trial."""
+    warn_of_doubts(case, analyses)
     kept = CaseRecord(case.name, to_document(case), case.source, [k for k, used in features(case).items() if used])
-    if trial:
+    if trials:
         kept.facts["elements"] = elements = sum(mesh_of(case))
         kept.notes.append(f"{case.beam.theory} theory; {elements} {case.fem.element} elements, {case.fem.mass} mass")
-    for analysis, solution in exact.items():
-        kept.charts += case_charts(case.beam, solution, trial.get(analysis))
-        if isinstance(solution, MovingResult) and solution.truncation_error is not None:
-            kept.facts |= {
-                "critical_speed": solution.critical_speed,
-                "acceleration_cutoff": solution.acceleration_cutoff,
-                "exact_modes": solution.modes,
-                "truncation_error": float(solution.truncation_error.max()),
-            }
-            stepped = trial.get(analysis)
-            if isinstance(stepped, MovingResult) and case.moving:
-                kept.facts["steps"] = stepped.steps
-                kept.notes.append(
-                    f"Newmark, {stepped.steps} steps, beta = {case.moving.beta:g}, gamma = {case.moving.gamma:g}; "
-                    f"acceleration cut-off {solution.acceleration_cutoff:.5g} Hz"
-                )
+    for analysis in analyses:
+        trial = (trials or {}).get(analysis.name)
+        kept.charts += analysis.charts(trial)
+        analysis.describe(kept, trial)
     return kept

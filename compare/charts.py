@@ -6,6 +6,8 @@ from typing import Literal, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..model.arrays import Floats
+
 Role = Literal["exact", "trial", "points", "measured", "guide"]
 
 
@@ -48,3 +50,12 @@ class Chart:
     kind: str
     caption: str
     panels: list[Panel]
+
+
+def thinned(time: Floats, values: Floats, stretches: int = 200) -> tuple[Floats, Floats]:
+    """The least and the greatest sample of each stretch: the same picture from fewer points."""
+    if len(time) <= 2 * stretches:
+        return time, values
+    parts = np.array_split(np.arange(len(time)), stretches)
+    keep = np.unique([0, len(time) - 1, *(part[f(values[part])] for part in parts for f in (np.argmin, np.argmax))])
+    return time[keep], values[keep]

@@ -2,19 +2,18 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from functools import partial
+from functools import cache, partial
 from math import tau
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 
 from .. import fem
-from ..model import Beam, InputError, limits
-from ..model.arrays import Floats, Ints
+from ..model import Beam, InputError
+from ..model.arrays import Floats
 from ..model.beam import THEORIES
-from .analyses.datasets import Dataset, Histories, MeshGuess, Modes
-from .analyses.targets import FLOOR
-from .rows import Target
+from .analyses.interface import Cause, Dataset
+from .programs.tables.meaning import SIGNED
 
 _GRAVITY = {9.80665: "m/s²", 32.174: "ft/s²", 386.09: "in/s²", 9806.65: "mm/s²"}
 _WEIGHT = "weight entered as mass"
@@ -22,38 +21,30 @@ _WEIGHT = "weight entered as mass"
 _FLEXIBLE, _VERY_FLEXIBLE = 1e-3, 2e-3
 
 
-class Cause(NamedTuple):
-    misfit: float
-    text: str
-    handicap: float = 0.0
-
-
-def diagnose(data: Dataset, beam: Beam, failing: set[str], tolerance: float) -> dict[str, str]:
+def diagnose(data: Dataset, failing: list[str]) -> dict[str, str]:
     """A sentence for each failing quantity."""
-    exact = data.predict(beam)
-    alternatives: list[tuple[str, float, dict[str, Floats]]] | None = None
+    tolerance = data.analysis.case.tolerance_for(data.analysis.name)
+    other_models = cache(lambda: list(_other_models(data)))
     found = {}
     for quantity in failing:
-        values = data.values[quantity]
-        if _is_rounding(values, exact[quantity], data.rounding[quantity], tolerance):
+        values, exact = data.values(quantity), data.values(quantity, data.analysis.exact)
+        slack = np.concatenate([samples.rounding for samples in data.listing.samples if samples.quantity == quantity])
+        if _is_rounding(values, exact, slack, tolerance):
             found[quantity] = "likely cause: rounding: the file has too few digits for this tolerance; print more"
             continue
-        misfit = partial(_misfit, values, 1 if isinstance(data, Histories) else FLOOR)
-        causes = [Cause(misfit(factor * exact[quantity]), text) for factor, text in _factors(quantity)]
-        if isinstance(data, Modes):
-            causes += _miscounts(data, tolerance)
+        misfit = partial(_misfit, values, data.floor)
+        causes = [
+            *(Cause(misfit(factor * exact), text) for factor, text in _factors(quantity)),
+            *data.causes(tolerance),
+        ]
         if min(cause.misfit for cause in causes) > 1e-4:
-            alternatives = list(_other_models(data, beam)) if alternatives is None else alternatives
-            causes += [Cause(misfit(other[quantity]), text, handicap) for text, handicap, other in alternatives]
-        limit = min(max(tolerance, 0.01), 0.3 * misfit(exact[quantity]))
-        fitting = [cause for cause in causes if cause.misfit <= limit]
-        if fitting:
-            found[quantity] = (
-                "likely cause: " + min(fitting, key=lambda c: c.misfit + c.handicap * min(1, 20 * limit)).text
-            )
+            causes += [Cause(misfit(data.values(quantity, other)), *named) for named, other in other_models()]
+        limit = min(max(tolerance, 0.01), 0.3 * misfit(exact))
+        if fitting := [cause for cause in causes if cause.misfit <= limit]:
+            best = min(fitting, key=lambda cause: cause.misfit + cause.handicap * min(1, 20 * limit))
+            found[quantity] = f"likely cause: {best.text}"
         else:
-            drift = _drift(values, exact[quantity], beam) if isinstance(data, Modes) else ""
-            found[quantity] = drift or "none of the usual causes explains the difference"
+            found[quantity] = data.pattern() or "none of the usual causes explains the difference"
     return found
 
 
@@ -86,7 +77,7 @@ def _factors(quantity: str) -> Iterator[tuple[float, str]]:
         for gravity, unit in _GRAVITY.items():
             yield gravity**-0.5, f"{_WEIGHT}: the masses are {gravity:.4g} times too large, which is g in {unit}"
             yield gravity**0.5, f"mass entered as weight: the masses are {gravity:.4g} times too small (g in {unit})"
-    elif quantity != "load_factor":
+    elif quantity in SIGNED:
         flag = "--up-positive" if quantity == "deflection" else f"--flip {quantity}"
         flipped = f"flipped sign: the file has the opposite convention; see {flag}"
         yield -1, flipped
@@ -96,18 +87,19 @@ def _factors(quantity: str) -> Iterator[tuple[float, str]]:
             yield 1 / gravity, f"mass entered as weight: the loads are {gravity:.4g} times too small (g in {unit})"
 
 
-def _other_models(data: Dataset, beam: Beam) -> Iterator[tuple[str, float, dict[str, Floats]]]:
+def _other_models(data: Dataset) -> Iterator[tuple[tuple[str, float], Any]]:
+    """The solutions of models that are often built by mistake, each with its description and handicap."""
+    kind, case, beam = type(data.analysis), data.analysis.case, data.analysis.beam
     for theory in THEORIES:
         with suppress(InputError):  # the case may lack the properties of this theory
             if theory != beam.theory:
                 text = f"another beam theory: the values match {theory} theory, not {beam.theory}"
                 # Theories can tie, as in statics; Timoshenko or Euler–Bernoulli is then the one named.
                 tie_break = 1e-9 * abs(THEORIES.index(theory) - 3 * (not beam.has_shear))
-                yield text, tie_break, data.predict(beam.replace(theory=theory))
-    if "omega" in data.values or isinstance(data, Histories):
-        for text, heavy in _heavier(beam):
-            with suppress(InputError):
-                yield f"{_WEIGHT}, in {text}", _FLEXIBLE, data.predict(heavy)
+                yield (text, tie_break), kind(case.overridden(theory=theory)).exact
+    for text, heavy in _heavier(beam) if data.has_inertia else ():
+        with suppress(InputError):
+            yield (f"{_WEIGHT}, in {text}", _FLEXIBLE), kind(case.replace(beam=heavy)).exact
     least = len(fem.divisions(beam))
     kinds = [("standard", "consistent"), ("standard", "lumped")]
     kinds += [
@@ -115,11 +107,12 @@ def _other_models(data: Dataset, beam: Beam) -> Iterator[tuple[str, float, dict[
         ("linear-reduced", "lumped"),
         ("linear-full", "consistent"),
     ] * beam.has_shear
-    for elements in range(least, least + (8 if isinstance(data, Histories) else 32)):
+    for elements in range(least, least + data.meshes_to_try):
         for element, mass in kinds:
             with suppress(InputError):  # this mesh may have too few modes
                 text = f"a mesh too coarse: {elements} {element} elements with {mass} mass give these values"
-                yield text, _VERY_FLEXIBLE, data.predict(beam, MeshGuess(elements, element, mass))
+                meshed = case.overridden(elements=elements, element=element, mass=mass)
+                yield (text, _VERY_FLEXIBLE), kind(meshed).solve_by_elements()
 
 
 def _heavier(beam: Beam) -> Iterator[tuple[str, Beam]]:
@@ -131,64 +124,3 @@ def _heavier(beam: Beam) -> Iterator[tuple[str, Beam]]:
         if masses:
             yield f"the point masses (g in {unit})", beam.replace(masses=masses)
             yield f"every mass (g in {unit})", beam.replace(masses=masses, segments=own)
-
-
-def nearest_pairs(given: Floats, exact: Floats, scales: Floats) -> tuple[Ints, Ints, Floats]:
-    """The one-to-one matching with the least error: indices into each list, and each pair's error."""
-    from scipy.optimize import linear_sum_assignment
-
-    errors = np.abs(given[:, None] - exact) / scales
-    rows, columns = linear_sum_assignment(np.sqrt(np.minimum(errors, 10)))
-    return rows, columns, errors[rows, columns]
-
-
-def exact_up_to(data: Modes, ceiling: float, most: int) -> list[Target]:
-    """The exact modes up to `ceiling`, at least one and at most `most`."""
-    targets = data.targets(min(most, limits.MODES))
-    return [target for target in targets if target.reference <= ceiling] or targets[:1]
-
-
-def _miscounts(data: Modes, tolerance: float) -> Iterator[Cause]:
-    count = len(data.given)
-    targets = data.targets(min(int(data.numbers.max()) + max(3, count // 2), limits.MODES))
-    exact, scales = np.array([[target.reference, target.scale] for target in targets]).T
-
-    rows, columns, errors = nearest_pairs(data.given, exact, scales)
-    skipped = sorted(set(range(columns.max())) - set(columns))
-    if skipped and len(rows) == count:
-        rigid = ", the rigid-body ones" if not exact[skipped].any() else ""
-        yield Cause(
-            errors.max(),
-            f"a skipped mode: the file lacks exact mode {_listed(np.add(skipped, 1))}{rigid}",
-            _FLEXIBLE,
-        )
-
-    below = np.count_nonzero(exact <= data.given.max() * (1 + max(tolerance, 0.01)))
-    if 0 < below < count:
-        rows, _, errors = nearest_pairs(data.given, exact[:below], scales[:below])
-        text = (
-            f"extra modes: the file's mode {_listed(np.delete(data.numbers, rows))} has no exact counterpart "
-            "(axial, torsional, or the second bending plane); --match nearest sets such modes aside"
-        )
-        # One chance agreement among many modes explains nothing.
-        yield Cause(errors.max() * (1 if 3 * below > count > 2 else 10), text, _FLEXIBLE)
-
-
-def _listed(numbers: Ints) -> str:
-    return ", ".join(map(str, numbers))
-
-
-def _drift(values: Floats, exact: Floats, beam: Beam) -> str:
-    """With no model that reproduces them, errors that grow steadily with the mode still point somewhere."""
-    errors = values[exact > 0] / exact[exact > 0] - 1
-    size = errors * np.sign(errors[-1:])
-    if len(size) < 2 or not (-1e-4 < size[0] < size[-1] / 3 and size[-1] < 1 and (np.diff(size) > -1e-4).all()):
-        return ""
-    if errors[-1] > 0:
-        return "likely cause: a mesh too coarse (too stiff, and more so in each higher mode)"
-    if all(segment.products.kGA for segment in beam.segments):
-        return "likely cause: a mesh too coarse, with lumped mass (too soft, and more so in each higher mode)"
-    return (
-        "likely cause: another beam theory, with shear deformation, or a mesh too coarse with lumped mass "
-        "(too soft, and more so in each higher mode); give the case its shear properties to tell which"
-    )

@@ -1,4 +1,4 @@
-"""The built-in cases, which are case files shipped in the package."""
+"""A case from its file or its built-in name. The built-in ones are case files shipped with the suite."""
 
 import os
 from importlib import resources
@@ -8,6 +8,7 @@ from ..model import Case, InputError
 from ..model.casefile import parse_case, read_case
 from ..model.errors import suggestion
 
+CaseLike = Case | str | os.PathLike[str]
 _FOLDER = resources.files(f"{__package__}.suite.cases")
 
 
@@ -35,3 +36,7 @@ def load(case: str | os.PathLike[str]) -> Case:
     if os.path.isfile(name) or (Path(name).name != name or Path(name).suffix == ".toml"):  # noqa: PTH113
         return read_case(case)
     return example_case(name)
+
+
+def as_case(case: CaseLike) -> Case:
+    return case if isinstance(case, Case) else load(case)

@@ -64,7 +64,7 @@ UNITS = {
 }
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Target:
     """An exact value. Errors are fractions of `scale`; `doubt` is the value's own estimated error."""
 
@@ -80,8 +80,13 @@ class Target:
     note: str = ""
 
     @property
+    def identity(self) -> dict[str, Any]:
+        """The columns that say which value this is."""
+        return {name: getattr(self, name) for name in ("analysis", "quantity", "mode", "x", "speed", "side")}
+
+    @property
     def label(self) -> str:
-        return Row("", self.analysis, self.quantity, self.mode, self.x, self.speed, self.side).label
+        return Row(case="", **self.identity).label
 
     def judge(self, case: str, method: str, value: float, tolerance: float, note: str = "") -> Row:
         known = isfinite(value)
@@ -91,21 +96,16 @@ class Target:
             notes.append(f"the reference is known only to {self.doubt:.2g}, too roughly for this tolerance")
         within = error is not None and max(abs(error), self.doubt) <= tolerance
         return Row(
-            case,
-            self.analysis,
-            self.quantity,
-            self.mode,
-            self.x,
-            self.speed,
-            self.side,
-            method,
-            float(value) if known else None,
-            float(self.reference),
-            UNITS.get(self.quantity),
-            error,
-            float(tolerance),
-            "pass" if within else "fail",
-            "; ".join(filter(None, notes)) or None,
+            case=case,
+            **self.identity,
+            method=method,
+            value=float(value) if known else None,
+            reference=float(self.reference),
+            unit=UNITS.get(self.quantity),
+            error=error,
+            tolerance=float(tolerance),
+            verdict="pass" if within else "fail",
+            note="; ".join(filter(None, notes)) or None,
         )
 
 

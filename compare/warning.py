@@ -2,14 +2,12 @@
 
 from collections.abc import Callable, Iterable
 from functools import wraps
-from typing import ParamSpec
+from typing import Any, ParamSpec
 
-import numpy as np
-
-from ..model import Case, MovingResult, StaticResult
+from ..model import Case
 from ..model.errors import collected, warn
 from ..model.plausibility import deflection_doubts, doubts
-from .analyses.solving import Solution
+from .analyses.interface import Analysis
 from .result import Result
 
 P = ParamSpec("P")
@@ -24,13 +22,9 @@ def given_earlier(cases: Iterable[Case]) -> list[str]:
     return list(dict.fromkeys(_about(case, message) for case in cases for message in case.written_doubts()))
 
 
-def warn_of_doubts(case: Case, solutions: Iterable[Solution]) -> None:
-    sizes = [
-        abs(exact.max_deflection.value) if isinstance(exact, StaticResult) else np.max(exact.static_deflection)
-        for exact in solutions
-        if isinstance(exact, StaticResult | MovingResult)
-    ]
-    for message in (*doubts(case), *(deflection_doubts(case.beam, max(sizes)) if sizes else ())):
+def warn_of_doubts(case: Case, solved: Iterable[Analysis[Any]]) -> None:
+    deflection = max((analysis.largest_deflection for analysis in solved), default=0.0)
+    for message in (*doubts(case), *deflection_doubts(case.beam, deflection)):
         warn(_about(case, message))
 
 

@@ -28,6 +28,10 @@ Method = Literal["auto", "modal", "direct"]
 _FEW_UNKNOWNS, _MANY_UNKNOWNS = 1000, 3000
 _KEPT_MODES = 200
 _VALUES_AT_ONCE = 1_200_000
+# Changes on halving the step that keep a peak within 0.1%, and acceleration or a whole history within 0.5%.
+_PEAK_SETTLED, _HISTORY_SETTLED = 3e-4, 1e-3
+# Undamped high modes never stay in phase, so the whole history gets only a few more halvings.
+_HALVINGS_FOR_HISTORY, _VALUES_FOR_HISTORY = 3, 4e6
 
 
 @one_thread()
@@ -68,10 +72,10 @@ def moving(
         steps *= 2
         fine = crossing.sweep(steps, progress)
         peak_change, history_change = _changes(coarse, fine, "deflection")
-        shaken = moving.acceleration_cutoff and _changes(coarse, fine, "acceleration")[0] > 1e-3
-        settled = settled + 1 if peak_change < 3e-4 and not shaken else 0
-        # Undamped high modes never stay in phase, so the whole history gets only a few more halvings.
-        if settled and (history_change < 1e-3 or settled > 3 or fine.deflection.size > 4e6):
+        shaken = moving.acceleration_cutoff and _changes(coarse, fine, "acceleration")[0] > _HISTORY_SETTLED
+        settled = settled + 1 if peak_change < _PEAK_SETTLED and not shaken else 0
+        costly = settled > _HALVINGS_FOR_HISTORY or fine.deflection.size > _VALUES_FOR_HISTORY
+        if settled and (history_change < _HISTORY_SETTLED or costly):
             return fine
         coarse = fine
 
@@ -138,7 +142,7 @@ class _Crossing:
 
     def least_stable_steps(self) -> int:
         moving = self.moving
-        limit = stable_step(self.stiffness, moving.beta, moving.gamma)
+        limit = np.inf if moving.is_always_stable else stable_step(self.stiffness, moving.beta, moving.gamma)
         scheme, cure = f"beta = {moving.beta:g}", f"set beta to {moving.gamma / 2:g} or more"
         if limit == 0:
             problem = f"some unknowns have no mass, so the stable limit of the step is 0 with {scheme}; {cure}"

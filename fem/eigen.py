@@ -11,7 +11,18 @@ from ..model.arrays import Floats
 from .forms import Form
 from .structure import Solve, Stiffness
 
+# Eigenvalues are Rayleigh quotients, so this residual leaves them at round-off.
 _RESIDUAL = 1e-8
+# With this few unknowns to spare, Lanczos would exhaust the space; dense algebra is quicker too.
+_DENSE_MARGIN = 40
+# One run keeps its basis small, and takes spare steps so that its last pair converges.
+_PAIRS_PER_RUN, _SPARE_STEPS = 60, 36
+# A shift stays this far short of the next eigenvalue, so that the shifted matrix stays definite.
+_SHIFT_APPROACH = 0.8
+# Pairs this far below a run's first are blurred by its round-off, and wait for a closer shift.
+_RANGE_OF_ONE_RUN = 1e-7
+# A start that shrinks this much when cleared of the vectors found has nothing new in it.
+_NOTHING_LEFT = 1e-10
 # Operator eigenvalues this far below the largest are round-off: directions with no mass.
 _NOISE = 2e-15
 
@@ -26,7 +37,7 @@ def lowest(
     structure = stiffness.structure
     root = structure.root(form)
     limits.require_memory((structure.size + root.shape[0]) * (2.0 * count + 60), f"{count} modes", "fem.elements")
-    if len(structure.massive(form)) <= 3 * count + 40:
+    if len(structure.massive(form)) <= 3 * count + _DENSE_MARGIN:
         vectors = every_pair(stiffness, form, shift)[1][:, :count]
     else:
         vectors = _Lanczos(stiffness, form, root, shift).lowest(count, distinct)
@@ -76,7 +87,7 @@ class _Lanczos:
         values, vectors = np.zeros(0), np.zeros((0, self.root.shape[1]))
         while True:
             solve = self.stiffness.factor(-self.shift, self.form)
-            least, new_values, new_vectors = self._run(solve, int(np.clip(count - len(values), 1, 60)))
+            least, new_values, new_vectors = self._run(solve, int(np.clip(count - len(values), 1, _PAIRS_PER_RUN)))
             enough = len(values) >= count
             if enough and len(new_values) and least >= np.sort(values)[count - 1] - 1e-12 * abs(least):
                 break
@@ -86,18 +97,18 @@ class _Lanczos:
             if self.shift < 0 and len(new_values) and least < -1e-6 * self.shift:
                 continue  # a rigid-body mode: near it, the operator would be all round-off
             if not len(new_values) or len(values) < count:
-                self.shift += 0.8 * (least - self.shift)
+                self.shift += _SHIFT_APPROACH * (least - self.shift)
         return vectors[np.argsort(values, kind="stable")[:count]].T
 
     def _run(self, solve: Solve, wanted: int) -> tuple[float, Floats, Floats]:
         """The lowest Ritz value, and the leading eigenpairs that converged."""
-        steps = 2 * wanted + 36
+        steps = 2 * wanted + _SPARE_STEPS
         basis, responses = np.empty((steps + 1, self.root.shape[0])), np.empty((steps, self.root.shape[1]))
         alpha, beta = np.zeros((2, steps))
         start = self._apply(solve, self._clear(self.random.uniform(-1, 1, len(basis[0]))))[0]
         before = np.linalg.norm(start)
         start = self._clear(self._clear(start))
-        if not np.linalg.norm(start) > 1e-10 * before:
+        if not np.linalg.norm(start) > _NOTHING_LEFT * before:
             return np.inf, np.zeros(0), responses[:0]
         basis[0] = start / np.linalg.norm(start)
         for n in range(1, steps + 1):
@@ -113,7 +124,7 @@ class _Lanczos:
                 inverse, mix = inverse[::-1], mix[:, ::-1]
                 residual = np.abs(beta[n - 1] * mix[-1])
                 settled = residual <= inverse * np.maximum(_RESIDUAL, 1e-14 * abs(self.shift) * inverse)
-                good = int(np.cumprod(settled & (inverse > 1e-7 * inverse[0])).sum())
+                good = int(np.cumprod(settled & (inverse > _RANGE_OF_ONE_RUN * inverse[0])).sum())
                 if exhausted or good >= wanted:
                     break
             basis[n] = y / beta[n - 1]

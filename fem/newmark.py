@@ -140,9 +140,7 @@ def step_directly(
 
 
 def stable_step(stiffness: Stiffness, beta: float, gamma: float) -> float:
-    """The longest stable step with no damping: infinite for 2β ≥ γ, zero if some unknown has no mass."""
-    if 2 * beta >= gamma:
-        return np.inf
+    """The longest step at which a conditionally stable scheme is stable, undamped; zero if an unknown has no mass."""
     structure = stiffness.structure
     free: Ints = structure.free_displacements
     K, M = stiffness.assembled()[free][:, free], structure.matrix(structure.mass, free)

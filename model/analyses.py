@@ -114,6 +114,15 @@ class Moving(Record):
             yield "axles", f"moving.axles: {fault}; offset counts from the first axle, not from the one before"
 
     @property
+    def is_always_stable(self) -> bool:
+        """Newmark's scheme is stable at any step for 2β ≥ γ ≥ ½."""
+        return 2 * self.beta >= self.gamma
+
+    @property
+    def order_in_time(self) -> int:
+        return 2 if self.gamma == 0.5 else 1
+
+    @property
     def frequency_to_resolve(self) -> float:
         """In Hz, for the default mesh: the cut-off; or, since a train can resonate, the usual 30."""
         return self.acceleration_cutoff or (30.0 if len(self.axles) > 4 else 0.0)

@@ -58,6 +58,19 @@ class Case(Record):
         return tuple(name for name in ANALYSES if getattr(self, name) is not None)
 
     @property
+    def stepped(self) -> dict[str, Moving]:
+        """The settings of the analyses that take time steps."""
+        return {name: own for name in self.analyses if isinstance(own := getattr(self, name), Moving)}
+
+    @property
+    def most_modes(self) -> int:
+        return max(getattr(getattr(self, name), "modes", 1) for name in self.analyses)
+
+    @property
+    def frequency_to_resolve(self) -> float:
+        return max(getattr(getattr(self, name), "frequency_to_resolve", 0.0) for name in self.analyses)
+
+    @property
     def name(self) -> str:
         """What the `case` column calls it."""
         return self.title or self.file or "beam"

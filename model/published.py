@@ -70,6 +70,8 @@ class Published(Record):
             if (getattr(self, key) is None) == (key == place):
                 cure = "is missing; add it" if key == place else "does not apply; remove it"
                 raise InputError(f"for {self.quantity} this key {cure}", key)
+        if self.formula and (self.quantity, self.mode) != ("omega", 1):
+            raise InputError("the series gives only omega of mode 1; remove formula")
         if self.tolerance is not None and self.within is not None:
             raise InputError("contradicts within; keep one of the two", "tolerance")
         return self

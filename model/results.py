@@ -88,7 +88,12 @@ class StaticResult(_AlongBeam):
 
 
 @dataclass(frozen=True, eq=False)
-class ModalResult(_AlongBeam):
+class ModeShapes(_AlongBeam):
+    """Fields are [mode, x]."""
+
+
+@dataclass(frozen=True, eq=False)
+class ModalResult(ModeShapes):
     """Ascending circular frequencies; `deflection(x)` and `rotation(x)` are mass-normalised, [mode, x]."""
 
     omega: Floats
@@ -101,7 +106,7 @@ class ModalResult(_AlongBeam):
 
 
 @dataclass(frozen=True, eq=False)
-class BucklingResult(_AlongBeam):
+class BucklingResult(ModeShapes):
     """Ascending factors on the compression; `deflection(x)` is [mode, x], with a peak of about 1."""
 
     load_factor: Floats

@@ -2,20 +2,14 @@
 
 from collections import defaultdict
 
+from ..compare.analyses import KINDS
 from ..compare.result import CaseRecord, Result
 from ..compare.rows import Row, percent, worst
 from ..model.casefile import restore
 from .content import Block, Contents, Heading, Picture, Table, Text
+from .error_tables import error_tables, exception_table
 from .inputs import inputs_table
-from .tables import (
-    benchmark_table,
-    by_source,
-    error_tables,
-    exception_table,
-    source_table,
-    split_table,
-    summary_tables,
-)
+from .study_tables import benchmark_table, by_source, source_table, split_table, summary_tables
 
 TITLES = {
     "run": "Validation report",
@@ -30,12 +24,6 @@ _SIGNS = (
     "Signs: x runs right from 0; deflection and forces are positive down, rotation and couples clockwise, "
     "moment sagging, and reactions up."
 )
-_REFERENCES = {
-    "static": "statics from the beam's differential equation, solved piece by piece to round-off",
-    "modal": "frequencies from the beam's determinant, counted (Wittrick and Williams 1971) and found to round-off",
-    "buckling": "buckling factors from the beam's determinant, counted and found to round-off",
-    "moving": "moving loads from the exact influence line and exact modes, with closed-form time responses",
-}
 _LIMITS = (
     "Agreement with theory is verification: it shows that the equations were solved correctly. It says nothing of "
     "the real structure, of whether the inputs describe it, or of whether a straight, linear, plane beam is a fit "
@@ -168,7 +156,7 @@ def full(result: Result) -> list[Block]:
 def _case(record: CaseRecord, rows: list[Row]) -> list[Block]:
     case = restore(record.inputs)
     analyses = dict.fromkeys(row.analysis for row in rows if row.analysis)
-    reference = f"Reference: {'; '.join(_REFERENCES[analysis] for analysis in analyses)}."
+    reference = f"Reference: {'; '.join(KINDS[analysis].reference for analysis in analyses)}."
     if "truncation_error" in record.facts:
         facts = record.facts
         reference += f" With {facts['exact_modes']} modes, "

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from ..model.analyses import ANALYSES
 from .content import Table
 from .numbers import with_unit
 
@@ -39,7 +40,7 @@ def inputs_table(inputs: dict[str, Any]) -> Table:
         for number, entry in enumerate(inputs.get(part, ()), start=1):
             own = _OWN_UNITS.get(entry.get("type", part), {})
             rows.append([f"{part} {number}", _described(entry, _UNITS | own)])
-    for part in ("fem", "static", "modal", "buckling", "moving"):
+    for part in ("fem", *ANALYSES):
         if inputs.get(part):
             rows.append([part, _described(inputs[part], _UNITS)])
     return Table(["part", "input"], rows, caption="inputs", folds=True)

@@ -88,7 +88,7 @@ def chart_figure(chart: Chart) -> "Figure":
     labels = [[_legend_text(series) for series in panel.series if series.label] for panel in panels]
     shared = all(set(own) <= set(labels[0]) for own in labels)
     longest = min(max((len(label) for own in labels for label in own), default=0), _LEGEND_WIDTH)
-    stacked, shapes = chart.kind in ("static", "history"), chart.kind in ("modes", "buckling")
+    stacked, shapes = chart.kind in ("static", "history"), panels[0].name == "mode 1"
     across = 3 if shapes and len(panels) not in (2, 4) else 2
     if stacked or len(panels) == 1 or (longest > 36 and not shared):
         across = 1

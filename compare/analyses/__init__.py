@@ -1,1 +1,18 @@
-"""What is done with each analysis."""
+"""One file for each analysis. Code above asks an `Analysis` to do things, and never which one it is."""
+
+from typing import Any
+
+from ...model import Case
+from .buckling import BucklingAnalysis
+from .interface import Analysis
+from .modal import ModalAnalysis
+from .moving import MovingAnalysis
+from .static import StaticAnalysis
+
+KINDS: dict[str, type[Analysis[Any]]] = {
+    kind.name: kind for kind in (StaticAnalysis, ModalAnalysis, BucklingAnalysis, MovingAnalysis)
+}
+
+
+def analyses_of(case: Case) -> list[Analysis[Any]]:
+    return [KINDS[name](case) for name in case.analyses]

@@ -1,14 +1,17 @@
 """The modal assurance criterion between exact and FE shapes, weighted by mass."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ...model import Beam, ModalResult, limits
 from ...model.arrays import Floats
 from ...model.layout import Layout
-from .targets import more_modes
 
 
-def mac(beam: Beam, exact: ModalResult, trial: ModalResult) -> list[tuple[float, str]]:
+def mac(
+    beam: Beam, exact: ModalResult, trial: ModalResult, more: Callable[[int], ModalResult]
+) -> list[tuple[float, str]]:
     """For each trial mode its MAC, and a note where it is taken against a subspace.
 
     Frequencies that repeat have no single shape. Nor can a mesh tell apart frequencies that are closer
@@ -22,7 +25,7 @@ def mac(beam: Beam, exact: ModalResult, trial: ModalResult) -> list[tuple[float,
         could_repeat = exact.omega[-1] <= (omega + reach).max() and len(exact.omega) < limits.MODES
         if not could_repeat or min(score for score, _ in scores) > 1 - 1e-9:
             return scores
-        longer = more_modes(beam, min(2 * len(exact.omega) - count + 2, limits.MODES))
+        longer = more(2 * len(exact.omega) - count + 2)
         if len(longer.omega) == len(exact.omega):
             return scores
         exact = longer

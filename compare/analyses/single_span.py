@@ -6,12 +6,8 @@ from typing import Self
 import numpy as np
 
 from ...analytic.papers import khachiyan, kopacz, maximov
-from ...model import Beam, Case, Distributed, Force, ModalResult, StaticResult
+from ...model import Beam, Distributed, Force, InputError, Published
 from ...model.layout import Layout
-from ..rows import Row
-from .solving import Solution, modes_of
-from .tabulate import judged
-from .targets import StaticTargets, omega_targets
 
 MAXIMOV = "maximov-series"
 
@@ -67,44 +63,55 @@ def series_frequency(span: Span) -> float | None:
     return None if span.k is None else float(np.pi**2 * span.frequency_unit * maximov.functions(span.k).frequency)
 
 
-def formula_rows(case: Case, exact: Solution) -> list[Row]:
-    span = Span.of(case.beam) if case.formulas else None
-    if span and isinstance(exact, ModalResult):
-        return _frequencies(case, span, exact)
-    if span and isinstance(exact, StaticResult) and any(span.springs) and span.k is not None:
-        return _midspan_deflection(case, span, span.k, exact)
-    return []
-
-
-def _frequencies(case: Case, span: Span, exact: ModalResult) -> list[Row]:
-    targets = omega_targets(case.beam, exact, modes_of(case, "modal"))
-    if any(span.springs) and (omega := series_frequency(span)):
-        return judged(case, [(targets[0], omega)], MAXIMOV)
-    if span.nu2 >= 2 and span.named_ends == "clamped-free":  # the range for which the paper offers it
-        shear = khachiyan.pure_shear_roots("clamped-free", len(targets)) * span.frequency_unit / span.nu2**0.5
-        return judged(case, list(zip(targets, shear, strict=True)), "pure-shear")
-    if not span.nu2 and span.named_ends in kopacz.ENDS:
+def frequencies(beam: Beam, count: int, tolerance: float) -> tuple[str, dict[int, float]]:
+    """The formula that fits this beam, and its frequencies by index."""
+    span = Span.of(beam)
+    if span and any(span.springs) and (omega := series_frequency(span)):
+        return MAXIMOV, {0: omega}
+    if span and span.nu2 >= 2 and span.named_ends == "clamped-free":  # the range for which the paper offers it
+        shear = khachiyan.pure_shear_roots("clamped-free", count) * span.frequency_unit / span.nu2**0.5
+        return "pure-shear", dict(enumerate(shear))
+    if span and not span.nu2 and span.named_ends in kopacz.ENDS:
         # An asymptote applies from the second mode, once its known remainder is within the tolerance.
-        roots = kopacz.asymptotic_roots(span.named_ends, len(targets))
-        applies = 5 * np.exp(-roots) / roots + 1e-13 < case.tolerance_for("modal")
-        found = [(targets[n], roots[n] ** 2 * span.frequency_unit) for n in np.flatnonzero(applies) if n]
-        return judged(case, found, "asymptote")
-    return []
+        roots = kopacz.asymptotic_roots(span.named_ends, count)
+        applies = np.flatnonzero(5 * np.exp(-roots) / roots + 1e-13 < tolerance).tolist()
+        return "asymptote", {n: roots[n] ** 2 * span.frequency_unit for n in applies if n}
+    return "", {}
 
 
-def _midspan_deflection(case: Case, span: Span, k: float, exact: StaticResult) -> list[Row]:
+def midspan_deflection(beam: Beam) -> float | None:
     """For the loads of the paper's one-term formulas, central forces and uniform loads, acting one way."""
-    functions, L, parts = maximov.functions(k), span.length, []
-    for load in case.beam.loads:
+    span = Span.of(beam)
+    if span is None or span.k is None or not any(span.springs) or any(s.settlement for s in beam.supports):
+        return None
+    functions, L, parts = maximov.functions(span.k), span.length, []
+    for load in beam.loads:
         if isinstance(load, Force) and np.isclose(load.at, L / 2, rtol=1e-9, atol=0):
             parts.append(load.value * L**3 * functions.force_deflection)
         elif isinstance(load, Distributed) and load.start == 0 and load.end_value in (None, load.value):
             if load.end is not None and load.end < L * (1 - 1e-9):
-                return []
+                return None
             parts.append(load.value * L**4 * functions.uniform_deflection)
         else:
-            return []
-    if len(set(np.sign(parts))) != 1 or any(support.settlement for support in case.beam.supports):
-        return []
-    target = StaticTargets(case.beam, exact).at("deflection", L / 2)[0]
-    return judged(case, [(target, float(sum(parts)) / span.EI)], MAXIMOV)
+            return None
+    return float(sum(parts)) / span.EI if len(set(np.sign(parts))) == 1 else None
+
+
+def as_printed(beam: Beam, entry: Published, omega: float) -> float:
+    """The series' frequency, or a dimensionless number in which the papers print the exact one."""
+    span = Span.of(beam)
+    if span is None:
+        raise InputError(f"{entry.formula or entry.quantity} is defined for one plain uniform span; remove it")
+    parameter, value = omega / span.frequency_unit, None
+    if entry.formula:
+        value = series_frequency(span)
+    elif entry.quantity == "root":
+        value = float(khachiyan.root_of(parameter, span.nu2))
+    elif entry.quantity == "shear_root":
+        value = parameter * span.nu2**0.5
+    elif span.named_ends in khachiyan.ENDS[1:]:
+        A, B, _, _ = khachiyan.coefficients(span.named_ends, span.nu2, entry.mode or 1)
+        value = float((A if entry.quantity == "sine_coefficient" else B)[-1])
+    if value is None:
+        raise InputError(f"{entry.formula or entry.quantity} is not defined for these end conditions; remove it")
+    return value

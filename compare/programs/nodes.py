@@ -7,7 +7,7 @@ import numpy as np
 from ...model import Beam
 from ...model.arrays import Floats
 from ...model.layout import Layout, merge_points, nearest
-from ..solvers import Declined
+from .job import Declined
 
 # An element this much shorter than a span is 1e10 times stiffer, and costs an assembled stiffness its digits.
 _SLIVER = 5e-4

@@ -12,13 +12,14 @@ from ...model.errors import located
 from ...model.fields import read_count
 from ...model.results import Progress
 from ...model.threads import one_thread
-from ..analyses.solving import mesh_of, most_modes
+from ..analyses.interface import mesh_of
 from ..case_record import record
 from ..jobs import run_jobs
+from ..loading import CaseLike, as_case
+from ..programs.job import Solver
 from ..result import Result
 from ..rows import Setting
-from ..running import CaseLike, as_case
-from ..solvers import Solver, name_of
+from ..solvers import name_of
 from ..warning import given_earlier, keeping_warnings
 from .levels import Level, Refiner
 from .tracks import error_charts, follow
@@ -39,7 +40,7 @@ def converge(
     Given neither list, the mesh is refined, and for a moving load the step too, each with the other fixed.
     """
     case = as_case(case)
-    if steps is not None and not case.moving:
+    if steps is not None and not case.stepped:
         raise InputError("only a moving load has time steps; add a [moving] table or drop it", "--steps", case.file)
     sizes = _in_order(elements, limits.ELEMENTS, "--elements") if elements is not None else None
     counts = _in_order(steps, limits.STEPS, "--steps") if steps is not None else None
@@ -49,11 +50,11 @@ def converge(
 
     with one_thread():
         refiner = Refiner(case, solver)
-        result = Result("converge", cases=[record(refiner.case, refiner.exact, {})], solver=name_of(solver))
+        result = Result("converge", cases=[record(refiner.case, [*refiner.analyses.values()])], solver=name_of(solver))
         result.warnings = given_earlier([case])
         if sizes or not counts:
             _refine_mesh(result, refiner, _meshes(case, sizes), solve_all)
-        if case.moving and (counts or not sizes):
+        if case.stepped and (counts or not sizes):
             _refine_step(result, refiner, mesh_of(case), counts, solve_all)
     return result
 
@@ -70,9 +71,9 @@ def _in_order(given: Sequence[int], limit: int, key: str) -> list[int]:
 def _meshes(case: Case, sizes: list[int] | None) -> list[list[int]]:
     """Where one size is a multiple of the first, every element of the first mesh is split evenly."""
     if sizes is None:
-        fine = fem.divisions(case.beam, None, most_modes(case))
+        fine = fem.divisions(case.beam, None, case.most_modes)
         first = max(len(fine), sum(fine) // (6 if case.fem.element == "high-order" else 3) // 2 * 2, 4)
-        sizes = [first * 2**n for n in range(4 if case.moving else 5)]
+        sizes = [first * 2**n for n in range(4 if case.stepped else 5)]
     with located(file=case.file):
         base = fem.divisions(case.beam, sizes[0])
         return [
@@ -85,8 +86,8 @@ SolveAll = Callable[[list[Callable[[], Level]]], list[Level]]
 
 
 def _refine_mesh(result: Result, refiner: Refiner, meshes: list[list[int]], solve_all: SolveAll) -> None:
-    moving = refiner.case.moving
-    steps = max(moving.steps or 0, min(8 * refiner.default_steps(meshes[-1]), 200_000)) if moving else None
+    asked = [settings.steps or 0 for settings in refiner.case.stepped.values()]
+    steps = max(*asked, min(8 * refiner.default_steps(meshes[-1]), 200_000)) if asked else None
     jobs: list[Callable[[], Level]] = [partial(refiner.solve, mesh, steps) for mesh in meshes]
     levels = solve_all([*jobs, *([partial(refiner.solve, meshes[-1], 2 * steps)] if steps else [])])
     finer_step = levels.pop() if steps else levels[-1]
@@ -98,13 +99,11 @@ def _refine_mesh(result: Result, refiner: Refiner, meshes: list[list[int]], solv
 def _refine_step(
     result: Result, refiner: Refiner, mesh: Elements, counts: list[int] | None, solve_all: SolveAll
 ) -> None:
-    moving = refiner.case.moving
-    assert moving is not None
     if counts is None:
-        first = refiner.default_steps(mesh) // (4 if 2 * moving.beta >= moving.gamma else 1)
+        first = refiner.default_steps(mesh) // (4 if refiner.always_stable else 1)
         counts = [first * 2**n for n in range(4)]
     every = [*counts, min(8 * counts[-1], max(2 * counts[-1], 1_000_000), limits.STEPS)]
-    *levels, finer_step = solve_all([partial(refiner.solve, mesh, count, ("moving",)) for count in every])
+    *levels, finer_step = solve_all([partial(refiner.solve, mesh, count, only_stepped=True) for count in every])
     result.notes.append(
         f"The time steps share a mesh of {finer_step.elements} elements; "
         f"space_error is the error that remains at {finer_step.steps} steps."
@@ -118,6 +117,6 @@ def _study(result: Result, refiner: Refiner, refined: str, levels: list[Level], 
         for row in refiner.rows(level):
             judged = level is levels[-1] or row.error is None
             result.rows.append(replace(row if judged else replace(row, tolerance=None, verdict=None), varied=varied))
-    tracks = follow(refiner.case, refined, levels, finer_step)
+    tracks = follow(refiner, refined, levels, finer_step)
     result.summary_rows += [track.summary() for track in tracks]
     result.charts += error_charts([track for track in tracks if track.errors.max() > track.round_off])

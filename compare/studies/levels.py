@@ -5,11 +5,11 @@ from time import perf_counter
 
 from ... import fem
 from ...fem.mesh import Elements
-from ...model import Case, InputError, MovingResult
-from ..analyses.solving import Solution, refuse_early, solve_by_elements, solve_exactly
-from ..analyses.tabulate import judged, pairs
+from ...model import Case, InputError
+from ..analyses import analyses_of
+from ..programs.job import Solver
 from ..rows import Row, Target
-from ..solvers import Outcome, Solver, ask, solver_pairs
+from ..solvers import Outcome, ask
 
 
 @dataclass(frozen=True)
@@ -37,61 +37,49 @@ class Level:
 class Refiner:
     def __init__(self, case: Case, solver: Solver | None = None) -> None:
         self.case = case.replace(published=(), fem=case.fem.replace(elements=None))
-        self.solver = solver
-        refuse_early(self.case)
-        self.exact: dict[str, Solution] = {name: solve_exactly(self.case, name) for name in case.analyses}
-        self.intervals = len(fem.divisions(case.beam))
-
-    @property
-    def doubt(self) -> float:
-        """How far off the exact answers may themselves be; only a moving load's series is truncated."""
-        crossing = self.exact.get("moving")
-        if isinstance(crossing, MovingResult) and crossing.truncation_error is not None:
-            return float(crossing.truncation_error.max())
-        return 0.0
+        self.solver, self.intervals = solver, len(fem.divisions(case.beam))
+        self.analyses = {analysis.name: analysis for analysis in analyses_of(self.case)}
+        for analysis in self.analyses.values():
+            analysis.refuse_early()
+            analysis.exact = analysis.solve_exactly()
+        self.doubt = max(analysis.doubt for analysis in self.analyses.values())
+        self.always_stable = all(settings.is_always_stable for settings in case.stepped.values())
 
     def solve(
-        self,
-        mesh: Elements,
-        steps: int | None = None,
-        analyses: tuple[str, ...] = (),
-        *,
-        shapes: bool = False,
+        self, mesh: Elements, steps: int | None = None, *, only_stepped: bool = False, shapes: bool = False
     ) -> Level:
-        case, found, missing, seconds = self.case, [], {}, 0.0
-        if steps and case.moving:
-            case = case.replace(moving=case.moving.replace(steps=steps))
-        for analysis in analyses or case.analyses:
+        found: list[tuple[Target, float]] = []
+        missing, seconds, taken = {}, 0.0, steps
+        for name in self.case.stepped if only_stepped else self.analyses:
+            analysis = self.analyses[name].with_steps(steps) if steps else self.analyses[name]
             started = perf_counter()
-            answer = ask(self.solver, case, analysis, mesh) if self.solver else solve_by_elements(case, analysis, mesh)
+            answer = ask(self.solver, analysis, mesh) if self.solver else analysis.solve_by_elements(mesh)
             seconds += perf_counter() - started
-            if isinstance(answer, MovingResult):
-                steps = answer.steps
             if not isinstance(answer, Outcome):
-                found += list(pairs(case, self.exact[analysis], answer, shapes=shapes))
+                found += analysis.pairs(answer, shapes=shapes)
+                taken = max(taken or 0, getattr(answer, "steps", 0)) or None
             elif answer.verdict:
-                missing[analysis] = answer
+                missing[name] = answer
             else:
-                found += list(solver_pairs(case, self.exact[analysis], answer.answers))
-        return Level(sum(fem.divisions(case.beam, mesh)), steps, found, seconds, missing)
+                found += analysis.answered(answer.answers)
+        return Level(sum(fem.divisions(self.case.beam, mesh)), taken, found, seconds, missing)
 
     def default_steps(self, mesh: Elements) -> int:
         """The steps that our own integrator would choose on this mesh."""
-        assert self.case.moving is not None
-        case = self.case.replace(moving=self.case.moving.replace(steps=None))
-        result = solve_by_elements(case, "moving", mesh)
-        assert isinstance(result, MovingResult) and result.steps is not None
-        return result.steps
+        return int(
+            max(self.analyses[name].with_steps(None).solve_by_elements(mesh).steps for name in self.case.stepped)
+        )
 
     def rows(self, level: Level) -> list[Row]:
-        rows = judged(self.case, level.found, "external" if self.solver else "fem")
-        return rows + [outcome.row(self.case, analysis) for analysis, outcome in level.missing.items()]
+        case, method = self.case, "external" if self.solver else "fem"
+        rows = [t.judge(case.name, method, value, case.tolerance_for(t.analysis)) for t, value in level.found]
+        return rows + [row for name, outcome in level.missing.items() for row in outcome.rows(self.analyses[name])]
 
     def try_solve(self, elements: int, steps: int | None) -> Level:
         """A mesh or a step that is too coarse to solve at all gives a level with nothing in it."""
         try:
             return self.solve(elements, steps, shapes=True)
         except InputError as error:
-            if error.key not in ("modal.modes", "buckling.modes", "moving.steps", "fem.elements", "mass"):
+            if error.key.rpartition(".")[2] not in ("modes", "steps", "elements", "mass"):
                 raise
             return Level(elements, steps, [], 0.0)

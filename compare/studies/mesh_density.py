@@ -10,20 +10,20 @@ import numpy as np
 
 from ... import fem
 from ...analytic.equations import Equations
-from ...model import BucklingResult, Case, InputError, ModalResult, MovingResult, limits
+from ...model import Case, InputError, limits
 from ...model.analyses import ELEMENT_KINDS, MASS_KINDS
 from ...model.errors import collected, located, warn
 from ...model.fields import read_choice, read_tolerance
 from ...model.layout import Layout
 from ...model.results import Progress
-from ..analyses.solving import most_modes
 from ..case_record import record
 from ..charts import Chart, Panel, Role, Series
 from ..jobs import run_jobs
+from ..loading import CaseLike, as_case
+from ..programs.job import Solver
 from ..result import CaseRecord, Records, Result
 from ..rows import Row, percent, worst
-from ..running import CaseLike, as_case
-from ..solvers import Solver, name_of
+from ..solvers import name_of
 from ..warning import given_earlier, keeping_warnings
 from .levels import Level, Refiner
 
@@ -95,12 +95,11 @@ class _Search:
 def _search(case: Case, solver: Solver | None) -> _Search:
     refiner, goal = Refiner(case, solver), case.tolerance
     name = name_of(solver) if solver else f"{case.fem.element}/{case.fem.mass}"
-    steps = _fine_steps(refiner, goal) if case.moving else None
-    explicit = case.moving is not None and 2 * case.moving.beta < case.moving.gamma
+    steps = _fine_steps(refiner, goal) if case.stepped else None
 
     def solve(elements: int) -> Level:  # the stable step of an explicit scheme shrinks with the mesh
         level = refiner.try_solve(elements, steps)
-        return refiner.try_solve(elements, None) if explicit and not level.found else level
+        return refiner.try_solve(elements, None) if not (refiner.always_stable or level.found) else level
 
     ladder, obstacle = _climb(refiner, solve, goal)
     level = min(ladder, key=lambda level: level.error) if obstacle else ladder[-1]
@@ -124,7 +123,7 @@ def _search(case: Case, solver: Solver | None) -> _Search:
         finding = f"{name}: {percent(goal)} cannot be reached, since {obstacle}."
         finding += f" The best found is with {size}: {best}." if governing else ""
     with collected() as doubts:  # this may be another process
-        kept = record(case.overridden(elements=level.elements), refiner.exact, {})
+        kept = record(case.overridden(elements=level.elements), [*refiner.analyses.values()])
     search = _Search(name, level, not obstacle, finding, rows, kept, doubts)
     search.benchmark = _benchmark(refiner, search, ladder)
     return search
@@ -132,10 +131,10 @@ def _search(case: Case, solver: Solver | None) -> _Search:
 
 def _fine_steps(refiner: Refiner, goal: float) -> int:
     """Steps whose own error leaves most of the target to the mesh."""
-    coarse = refiner.solve(None, refiner.default_steps(None), ("moving",))
+    coarse = refiner.solve(None, refiner.default_steps(None), only_stepped=True)
     while True:
         steps = 2 * (coarse.steps or 1)
-        fine = refiner.solve(None, steps, ("moving",))
+        fine = refiner.solve(None, steps, only_stepped=True)
         change = max((abs(a - b) for a, b in zip(coarse.errors, fine.errors, strict=False)), default=0)
         if change < goal / 4 or steps > _MOST_STEPS / 2 or goal < refiner.doubt:
             return steps
@@ -144,8 +143,8 @@ def _fine_steps(refiner: Refiner, goal: float) -> int:
 
 def _climb(refiner: Refiner, solve: Callable[[int], Level], goal: float) -> tuple[list[Level], str]:
     """Double the mesh until it meets the goal; or say why it never will."""
-    most = _MOST_MOVING_ELEMENTS if refiner.case.moving else limits.ELEMENTS
-    usual = sum(fem.divisions(refiner.case.beam, None, most_modes(refiner.case)))
+    most = _MOST_MOVING_ELEMENTS if refiner.case.stepped else limits.ELEMENTS
+    usual = sum(fem.divisions(refiner.case.beam, None, refiner.case.most_modes))
     ladder = [solve(refiner.intervals)]
     while ladder[-1].error > goal or goal < refiner.doubt:
         top, errors = ladder[-1], [level.error for level in ladder[-3:]]
@@ -190,11 +189,7 @@ def _smallest(solve: Callable[[int], Level], failing: int, passing: Level, what:
 
 def _benchmark(refiner: Refiner, search: _Search, ladder: list[Level]) -> Records:
     case, layout = refiner.case, Layout.of(refiner.case.beam)
-    omega = max((s.omega[-1] for s in refiner.exact.values() if isinstance(s, ModalResult)), default=0.0)
-    factor = max((s.load_factor[-1] for s in refiner.exact.values() if isinstance(s, BucklingResult)), default=1.0)
-    crossing = refiner.exact.get("moving")
-    if isinstance(crossing, MovingResult) and not omega:
-        omega = 2 * np.pi * crossing.acceleration_cutoff
+    omega, factor = np.max([analysis.highest for analysis in refiner.analyses.values()], axis=0)
     wavelength = Equations(layout, np.array([omega**2, 0]), np.array([1, factor])).shortest_wavelength
     return [
         {

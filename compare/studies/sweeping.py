@@ -28,11 +28,13 @@ from ...model.results import Progress
 from ..case_record import record
 from ..charts import Chart, Panel, Series
 from ..jobs import run_jobs
+from ..loading import CaseLike, as_case
+from ..programs.job import Solver
 from ..result import Result, versions
 from ..rows import COLUMNS, Row, Setting
-from ..running import CaseLike, as_case, run
-from ..solvers import Solver, name_of
-from ..warning import given_earlier, keeping_warnings
+from ..running import solve
+from ..solvers import name_of
+from ..warning import given_earlier, keeping_warnings, warn_of_doubts
 from .checkpoint import Journal, Point
 from .sweep_points import varied_case
 
@@ -69,7 +71,7 @@ def sweep(
     jobs = [partial(_solve_point, point, solver) for point in pending.values()]
     run_jobs(jobs, executor, progress, lambda number, point: journal.add(marks[number], point))
 
-    result = Result("sweep", cases=[record(case, {}, {})], solver=name_of(solver), warnings=given_earlier([case]))
+    result = Result("sweep", cases=[record(case)], solver=name_of(solver), warnings=given_earlier([case]))
     doubts: dict[str, None] = {}
     for mark, (point, settings) in zip(prints, points, strict=True):
         rows, own = journal.finished[mark] if isinstance(point, Case) else ([_failed(case, solver, point)], [])
@@ -157,8 +159,10 @@ def _failed(case: Case, solver: Solver | None, error: Exception) -> Row:
 
 def _solve_point(case: Case, solver: Solver | None) -> Point:
     try:
+        (solved,) = solve([case], solver)
         with collected() as doubts:
-            return run(case, solver=solver).rows, doubts
+            warn_of_doubts(case, solved.analyses)
+        return solved.rows, doubts
     except (InputError, ArithmeticError, MemoryError, np.linalg.LinAlgError) as error:
         return [_failed(case, solver, error)], []
 

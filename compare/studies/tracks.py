@@ -1,41 +1,26 @@
 """One quantity followed through the levels of a convergence study."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
-from ...model import Case
 from ...model.arrays import Floats
-from ...model.layout import Layout
+from ..analyses.interface import Analysis
 from ..charts import Chart, Panel, Series
 from ..rows import UNITS, Setting, Target
-from .levels import Level
+from .levels import Level, Refiner
 from .richardson import Estimate, estimate
 
 _ROUND_OFF = 2e-12
 _MOST_CURVES = 6
 
 
-def expected_order(case: Case, analysis: str, refined: str) -> float | None:
-    """The theoretical order; None where the element is exact."""
-    layout, element = Layout.of(case.beam), case.fem.element
-    if refined == "steps":
-        return 2 if case.moving and case.moving.gamma == 0.5 else 1
-    if element.startswith("linear") or (case.fem.mass == "lumped" and analysis in ("modal", "moving")):
-        return 2
-    if analysis == "static" and not np.any([layout.winkler, layout.pasternak, layout.compression]):
-        return None
-    # A point load inside an element, as a moving one always is, caps the order of any element.
-    if element == "high-order" and analysis in ("modal", "buckling"):
-        return 8
-    return 2 if case.beam.has_shear else 4
-
-
 @dataclass(frozen=True)
 class Track:
     """`values` run from coarse to fine. `time_error` is the finest one's, and is 0 without a moving load."""
 
-    case: str
+    analysis: Analysis[Any]
     target: Target
     refined: str
     sizes: list[int]
@@ -45,9 +30,8 @@ class Track:
 
     @property
     def round_off(self) -> float:
-        """A field's scale may be 1% of its peak, and round-off grows with the number of elements or steps."""
-        of_a_field = self.target.analysis in ("static", "moving")
-        return _ROUND_OFF * self.target.scale * max(100 * of_a_field, self.sizes[-1] / 1000, 1)
+        """It grows with the number of elements or steps."""
+        return self.target.scale * max(self.analysis.round_off, _ROUND_OFF * self.sizes[-1] / 1000)
 
     @property
     def errors(self) -> Floats:
@@ -72,16 +56,16 @@ class Track:
         return found
 
     def summary(self) -> dict[str, Setting]:
-        target, found = self.target, self._estimate()
-        error, moving = (self.values[-1] - target.reference) / target.scale, target.analysis == "moving"
+        target, found, case = self.target, self._estimate(), self.analysis.case
+        error, moving = (self.values[-1] - target.reference) / target.scale, target.analysis in case.stepped
         gci = holds = None
         if found.band is not None:
             about = abs(self.values[found.level]) if target.scale == abs(target.reference) else 0
             gci = found.band / (about or target.scale)
             holds = bool(self.errors[found.level] <= found.band + target.doubt * target.scale)
         return {
-            "case": self.case,
-            **{name: getattr(target, name) for name in ("analysis", "quantity", "mode", "x", "speed", "side")},
+            "case": case.name,
+            **target.identity,
             "refined": self.refined,
             "level": self.sizes[found.level],
             "value": self.values[-1],
@@ -100,18 +84,15 @@ class Track:
         }
 
 
-def _key(target: Target) -> tuple[object, ...]:
-    return target.analysis, target.quantity, target.mode, target.x, target.speed, target.side
-
-
-def follow(case: Case, refined: str, levels: list[Level], finer_step: Level) -> list[Track]:
+def follow(refiner: Refiner, refined: str, levels: list[Level], finer_step: Level) -> list[Track]:
     """`finer_step` is the finest level again: with half its step for meshes, and a far smaller one for steps."""
     by_key = [
-        {_key(target): (target, float(value)) for target, value in level.found} for level in (*levels, finer_step)
+        {tuple(target.identity.values()): (target, float(value)) for target, value in level.found}
+        for level in (*levels, finer_step)
     ]
     sizes = [int(getattr(level, refined)) for level in levels]
-    orders = {analysis: expected_order(case, analysis, refined) for analysis in case.analyses}
-    share = 1.0 if refined == "steps" else 1 - 2.0 ** -(expected_order(case, "moving", "steps") or 1)
+    in_time = {name: settings.order_in_time for name, settings in refiner.case.stepped.items()}
+    orders = in_time if refined == "steps" else {name: own.expected_order() for name, own in refiner.analyses.items()}
     tracks = []
     for key, (target, _) in by_key[-2].items():
         if not all(key in found and np.isfinite(found[key][1]) for found in by_key):
@@ -122,9 +103,9 @@ def follow(case: Case, refined: str, levels: list[Level], finer_step: Level) -> 
             target = replace(target, reference=0.0)
         else:
             *values, finer = (value for _, value in series)
-        tracks.append(
-            Track(case.name, target, refined, sizes, values, (values[-1] - finer) / share, orders[target.analysis])
-        )
+        name = target.analysis
+        time_error = (values[-1] - finer) / (1.0 if refined == "steps" else 1 - 2.0 ** -in_time.get(name, 2))
+        tracks.append(Track(refiner.analyses[name], target, refined, sizes, values, time_error, orders[name]))
     return tracks
 
 

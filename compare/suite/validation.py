@@ -6,10 +6,10 @@ from dataclasses import replace
 from ...model import Case
 from ...model.results import Progress
 from ..loading import example_case, example_names
+from ..programs.job import Solver
 from ..result import Result
 from ..rows import Row
 from ..running import run
-from ..solvers import Solver
 from .paper_charts import paper_charts
 
 FE_TOLERANCE = 1e-3

@@ -14,7 +14,7 @@ import numpy as np
 from ....model.arrays import Floats
 from ....model.kinematics import free_motions
 from ....model.layout import Layout, load_points, loads_on, locate, nearest
-from ...solvers import Answer, Declined, Job
+from ..job import Answer, Declined, Job
 from ..nodes import meshed
 from ..process import finished_run, last_words
 
@@ -79,7 +79,7 @@ def _decline_what_it_lacks(job: Job) -> None:
         "the adapter moves loads on Euler–Bernoulli beams only": stepped and beam.theory != "euler-bernoulli",
         f"the adapter takes at most {_MOST_STEPS:,} steps": (job.steps or 0) > _MOST_STEPS,
         "the adapter has no modal damping": stepped and stepped.damping_ratio,
-        "the adapter takes only unconditionally stable steps": stepped and 2 * stepped.beta < stepped.gamma,
+        "the adapter takes only unconditionally stable steps": stepped and not stepped.is_always_stable,
         "its eigenvalue solver needs a supported beam": job.analysis == "modal" and free_motions(layout),
     }
     for reason, applies in reasons.items():

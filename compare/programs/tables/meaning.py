@@ -1,8 +1,8 @@
-"""From a table's headings and numbers to the dataset that they describe."""
+"""From a table's headings and numbers to the listing that they describe."""
 
 from collections.abc import Collection
 from dataclasses import replace
-from itertools import pairwise
+from itertools import pairwise, repeat
 from math import tau
 
 import numpy as np
@@ -10,10 +10,9 @@ import numpy as np
 from ....model import Case, InputError, limits, units
 from ....model.arrays import Floats
 from ....model.beam import require_on_beam
-from ....model.errors import located
 from ....model.layout import moving_stations
 from ....model.results import FIELDS
-from ...analyses.datasets import Dataset, Fields, Histories, Modes
+from ..listing import Listing, Samples
 from .headings import folded
 from .numbers import rounding
 from .table import Table
@@ -37,7 +36,7 @@ _OF_MODES = ("omega", "frequency", "eigenvalue", "period", "load_factor")
 
 
 class Interpreter:
-    """Turns a table into the dataset that its headings describe. `flipped` quantities change sign."""
+    """Turns a table into the listing that its headings describe. `flipped` quantities change sign."""
 
     def __init__(self, table: Table, case: Case, flipped: Collection[str]) -> None:
         self.table, self.case, self.flipped = table, case, flipped
@@ -59,7 +58,7 @@ class Interpreter:
             for n in table.with_role("time"):
                 headings[n] = replace(headings[n], role="period" if folded(headings[n].text)[:2].strip() == "t" else "")
 
-    def dataset(self, station: float | None, speed: float | None) -> Dataset:
+    def listing(self, station: float | None, speed: float | None) -> Listing:
         has = {heading.role for heading in self.table.headings}
         if has & set(_OF_MODES):
             return self._modes()
@@ -97,7 +96,7 @@ class Interpreter:
             self.table.notes.append(f"columns not compared: {', '.join(unused)}")
         return lines, values, slack
 
-    def _modes(self) -> Modes:
+    def _modes(self) -> Listing:
         table, headings = self.table, self.table.headings
         ranked = [n for role in _OF_MODES for n in table.with_role(role)]
         usable = [n for n in ranked if headings[n].unit or headings[n].role != "frequency"]
@@ -128,9 +127,9 @@ class Interpreter:
             printed = tau / np.maximum(printed, 1e-300)
         elif role == "eigenvalue":
             printed = np.sign(printed) * np.sqrt(np.abs(printed))
-        quantity = "load_factor" if role == "load_factor" else "omega"
-        return Modes(
-            self.case.beam, quantity, numbers[order].astype(int), printed[0], np.abs(printed - printed[0]).max(axis=0)
+        analysis, quantity = ("buckling", role) if role == "load_factor" else ("modal", "omega")
+        return Listing(
+            analysis, [Samples(quantity, numbers[order], printed[0], np.abs(printed - printed[0]).max(axis=0))]
         )
 
     def _along_members(self, lines: list[int], x: Floats) -> Floats:
@@ -152,7 +151,7 @@ class Interpreter:
         self.table.notes.append(f"'{heading}' restarts in each member, so the members are laid end to end as listed")
         return np.concatenate([member + start for member, start in zip(members, ends, strict=False)])
 
-    def _fields(self) -> Fields:
+    def _fields(self) -> Listing:
         columns = {name: column for name in SIGNED if (column := self.table.only(name)) is not None}
         lines, (x, *values), slack = self._read(self.table.only("x") or 0, list(columns.values()))
         x, length = self._along_members(lines, x), self.case.beam.length
@@ -160,16 +159,12 @@ class Interpreter:
             if not -5e-6 <= place / length <= 1 + 5e-6:
                 problem = f"line {line}: x = {place:g} m is off the beam, which runs from 0 to {length:g} m"
                 raise InputError(f"{problem}; if x is in another unit, say so, as in --unit x=mm")
-        samples = {name: (x[np.isfinite(v)], v[np.isfinite(v)]) for name, v in zip(columns, values, strict=True)}
         if not np.isfinite(values).any():
             raise InputError("holds positions but no values; check the file")
-        if not self.case.beam.is_loaded:
-            raise InputError("a static result needs a load, and the case has none; add one", "load", self.case.file)
-        with located(file=self.case.file):
-            rounded = {name: s[np.isfinite(v)] for name, v, s in zip(columns, values, slack[1:], strict=True)}
-            return Fields(self.case.beam, {name: sample for name, sample in samples.items() if len(sample[0])}, rounded)
+        samples = map(_known, columns, repeat(x), values, slack[1:])
+        return Listing("static", [each for each in samples if len(each.at)])
 
-    def _histories(self, station: float | None, speed: float | None) -> Histories:
+    def _histories(self, station: float | None, speed: float | None) -> Listing:
         table, beam, moving = self.table, self.case.beam, self.case.moving
         if moving is None:
             raise InputError("a history needs a [moving] table; add one", "moving", self.case.file)
@@ -190,9 +185,11 @@ class Interpreter:
             raise InputError(f"line {line}: time must rise from 0, when the first axle enters; correct it")
         if not np.isfinite(values).any(axis=1).all():
             raise InputError("a deflection column is empty; check the file")
-        speed = speed or moving.speed[0]
-        after = max(time.max() - moving.window(beam.length, speed) + moving.after, 0)
-        crossing = moving.replace(speed=speed, stations=places, after=after)
-        with located(file=self.case.file):
-            samples = [(time[np.isfinite(v)], v[np.isfinite(v)]) for v in values]
-            return Histories(beam, crossing, samples, slack[1:][np.isfinite(values)])
+        return Listing(
+            "moving", list(map(_known, repeat("deflection"), repeat(time), values, slack[1:], places)), speed
+        )
+
+
+def _known(quantity: str, at: Floats, values: Floats, slack: Floats, station: float | None = None) -> Samples:
+    given = np.isfinite(values)
+    return Samples(quantity, at[given], values[given], slack[given], station)

@@ -69,7 +69,7 @@ def test_every_moving_quantity_by_default_at_free_and_sprung_ends(seed):
     supports = [bc.Support(at=random.uniform(*ends), type="pinned") for ends in ((1, 3), (7, 9))]
     supports += [bc.Support(at=at, type="spring", translational=3e6) for at in (0, 10)[: seed % 3]]
     beam = uniform("free", "free", length=10, EI=2e8, mass_per_length=500, parts={"supports": supports})
-    axles = [bc.Axle(force=1e5, offset=offset) for offset in (0, *random.uniform(1, 9, 2))]
+    axles = [bc.Axle(force=1e5, offset=offset) for offset in (0, *sorted(random.uniform(1, 9, 2)))]
     stations = [0, supports[0].at + 1e-3, 5, 10]
     moving = bc.Moving(speed=60, axles=axles, damping_ratio=0.02, acceleration_cutoff=60, stations=stations)
     errors = bc.run(bc.Case(beam=beam, moving=moving)).table.groupby("quantity").error.agg(lambda e: e.abs().max())

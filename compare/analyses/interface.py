@@ -1,0 +1,197 @@
+"""What every analysis can be asked to do."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Sequence
+from copy import copy
+from functools import cached_property
+from typing import Any, ClassVar, Generic, NamedTuple, Self, TypeVar
+
+import numpy as np
+
+from ... import fem
+from ...analytic.equations import require_few_waves
+from ...analytic.stability import require_stable
+from ...fem.mesh import Elements
+from ...model import Case, Published
+from ...model.arrays import Floats
+from ...model.errors import located
+from ...model.layout import Layout
+from ...model.results import Progress
+from ..charts import Chart
+from ..programs.job import Answer, Job
+from ..programs.listing import Listing, Samples
+from ..result import CaseRecord
+from ..rows import Row, Target
+
+Solution = TypeVar("Solution")
+Pairs = Iterable[tuple[Target, float]]
+"""Exact targets, each with the value on trial."""
+# A field's error is taken against at least this share of its peak, so that a zero crossing can pass.
+FLOOR = 0.01
+
+
+def mesh_of(case: Case) -> list[int]:
+    """The elements in each interval: one mesh serves all of a case's analyses."""
+    with located(file=case.file):
+        return fem.divisions(case.beam, case.fem.elements, case.most_modes, frequency=case.frequency_to_resolve)
+
+
+class Analysis(ABC, Generic[Solution]):
+    """One analysis of one case. Both sides give a `Solution`, and `exact` is found once."""
+
+    name: ClassVar[str]
+    reference: ClassVar[str]
+    """How the exact answer is obtained, in a report's words."""
+    round_off: ClassVar[float] = 2e-10
+    """As a share of a target's scale, which for a field may be 1% of its peak."""
+    needs_stability: ClassVar[bool] = True
+
+    def __init__(self, case: Case) -> None:
+        self.case, self.beam = case, case.beam
+
+    @abstractmethod
+    def _exactly(self, progress: Progress | None) -> Solution: ...
+
+    @abstractmethod
+    def _by_elements(self, mesh: Elements, progress: Progress | None) -> Solution: ...
+
+    @abstractmethod
+    def pairs(self, trial: Solution, *, shapes: bool = True) -> Pairs:
+        """Every quantity of the error table; mode `shapes` follow no order, so a study may leave them out."""
+
+    @abstractmethod
+    def charts(self, trial: Solution | None) -> list[Chart]: ...
+
+    @abstractmethod
+    def published(self, entry: Published) -> Target: ...
+
+    @abstractmethod
+    def answered(self, answers: Sequence[Answer]) -> Pairs:
+        """Another solver's answers to `jobs`."""
+
+    @abstractmethod
+    def answer_shapes(self, job: Job, answer: Answer) -> dict[str, list[tuple[int, ...]]]:
+        """The fields that answer this job, each with the shapes that it may have."""
+
+    @abstractmethod
+    def dataset(self, listing: Listing) -> "Dataset":
+        """Another program's results, ready to be judged."""
+
+    def jobs(self, job: Job, mesh: Elements) -> list[Job]:
+        """What another solver is asked."""
+        return [job]
+
+    def formulas(self) -> list[Row]:
+        """Rows for the papers' approximate formulas."""
+        return []
+
+    def describe(self, record: CaseRecord, trial: Solution | None) -> None:
+        """Add facts and notes on how the answers were obtained."""
+        return
+
+    def expected_order(self) -> float | None:
+        """Of the error in the mesh; None where the element is exact."""
+        if self.case.fem.element.startswith("linear") or self.beam.has_shear:
+            return 2
+        return 4
+
+    @property
+    def doubt(self) -> float:
+        """How far off the exact answer may itself be."""
+        return 0.0
+
+    @property
+    def largest_deflection(self) -> float:
+        return 0.0
+
+    @property
+    def highest(self) -> tuple[float, float]:
+        """The circular frequency and the factor on the compression that make the shortest waves."""
+        return 0.0, 1.0
+
+    def rough_seconds(self) -> float:
+        """Good enough to tell whether worker processes would pay."""
+        modes, elements = self.case.most_modes, self.case.fem.elements or 20
+        return 0.015 + 1e-6 * elements * (modes + 10) + 1e-3 * modes + 3e-6 * modes**2
+
+    def refuse_early(self) -> None:
+        """Faults that are quick to find; past buckling, the factor in the message is then the exact one."""
+        with located(file=self.case.file):
+            require_few_waves(layout := Layout.of(self.beam))
+            mesh_of(self.case)
+            if self.needs_stability:
+                require_stable(layout)
+
+    @property
+    def settings(self) -> Any:
+        return getattr(self.case, self.name)
+
+    @cached_property
+    def exact(self) -> Solution:
+        return self.solve_exactly()
+
+    def solve_exactly(self, progress: Progress | None = None) -> Solution:
+        with located(file=self.case.file):
+            return self._exactly(progress)
+
+    def solve_by_elements(self, mesh: Elements = None, progress: Progress | None = None) -> Solution:
+        with located(file=self.case.file):
+            return self._by_elements(mesh or mesh_of(self.case), progress)
+
+    def with_steps(self, steps: int | None) -> Self:
+        """The same analysis and exact answer, with other time steps if it has any."""
+        other = copy(self)
+        if self.name in self.case.stepped:
+            other.case = self.case.replace(**{self.name: self.settings.replace(steps=steps)})
+        return other
+
+    def judged(self, pairs: Pairs, method: str = "fem") -> list[Row]:
+        tolerance = self.case.tolerance_for(self.name)
+        return [target.judge(self.case.name, method, value, tolerance) for target, value in pairs]
+
+
+class Cause(NamedTuple):
+    """A reason why values could be wrong, and how badly it fits. One with more freedom has a `handicap`."""
+
+    misfit: float
+    text: str
+    handicap: float = 0.0
+
+
+class Dataset(ABC):
+    """A listing beside the exact answer. `analysis` is set to the listing's own modes, stations or speed."""
+
+    floor: ClassVar[float] = FLOOR
+    """A difference is taken against at least this share of the largest value."""
+    has_inertia = False
+    meshes_to_try: ClassVar[int] = 32
+
+    def __init__(self, analysis: Analysis[Any], listing: Listing) -> None:
+        self.analysis, self.listing, self.notes = analysis, listing, list[str]()
+
+    @abstractmethod
+    def pairs(self, *, nearest: bool) -> Pairs: ...
+
+    @abstractmethod
+    def read(self, solution: Any, samples: Samples) -> Floats:
+        """What these samples would be, from this solution."""
+
+    @abstractmethod
+    def chart(self) -> Chart: ...
+
+    def unjudged(self, case: Case, rows: list[Row]) -> Pairs:
+        """What the case asks for and the rows of all the files lack."""
+        return []
+
+    def causes(self, tolerance: float) -> Iterable[Cause]:
+        """Causes of its own, beside those that `diagnosis` tries on any listing."""
+        return []
+
+    def pattern(self) -> str:
+        """Where no cause reproduces the values, what the pattern of their errors suggests."""
+        return ""
+
+    def values(self, quantity: str, solution: Any = None) -> Floats:
+        """All of a quantity's values: the listing's, or a solution's at the same places."""
+        own = [samples for samples in self.listing.samples if samples.quantity == quantity]
+        return np.concatenate([each.values if solution is None else self.read(solution, each) for each in own])

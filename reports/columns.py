@@ -1,0 +1,36 @@
+"""Tables built from columns, with footnotes."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from ..compare.rows import Setting, percent
+from .content import Table
+
+Column = tuple[str, bool, Callable[[Any], str]]
+"""A heading, whether it is numeric, and the cell of one item."""
+
+
+class Footnotes(dict[str, int]):
+    def mark(self, note: object) -> str:
+        return f" [{self.setdefault(str(note), len(self) + 1)}]" if note else ""
+
+    @property
+    def lines(self) -> list[str]:
+        return [f"[{number}] {note}" for note, number in self.items()]
+
+
+def build(items: Sequence[Any], columns: Sequence[Column], caption: str = "") -> Table:
+    """Columns with nothing in them are left out."""
+    filled = [(name, numeric, [cell(item) for item in items]) for name, numeric, cell in columns]
+    filled = [column for column in filled if any(column[2])]
+    rows = [list(cells) for cells in zip(*(cells for _, _, cells in filled), strict=True)]
+    return Table([name for name, _, _ in filled], rows, [n for n, column in enumerate(filled) if column[1]], caption)
+
+
+def plain(value: Setting) -> str:
+    return "" if value is None else f"{value:.6g}" if isinstance(value, float) else str(value)
+
+
+def signed_error(error: float | None) -> str:
+    """Round-off reads as zero."""
+    return percent(error if error is None or abs(error) > 1e-13 else 0, signed=True)
