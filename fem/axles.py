@@ -31,8 +31,7 @@ class Axles:
         layout = structure.layout
         moves = sparse.diags_array(1.0 - np.isin(stations, layout.x[layout.fixes_deflection]))
         self.readout = sparse.vstack(
-            [moves @ structure.interpolation(stations), scatter(moment[:, None], columns, structure.size)],
-            format="csr",
+            [moves @ structure.interpolation(stations), scatter(moment[:, None], columns, structure.size)], format="csr"
         )
         """The stations' deflections, then their moments."""
 

@@ -64,10 +64,7 @@ class ModalStepper:
         a, d, scratch = np.zeros((3, blocks + 2, len(self.keep)))
         a[-2], d[-1] = 1, 1
         keep, pull = np.tile(self.keep, (len(a), 1)), np.tile(self.pull, (len(a), 1))
-        forced, free = (
-            np.empty((self.BLOCK, len(a), len(self.weights))),
-            np.empty((self.BLOCK, 2, len(self.keep))),
-        )
+        forced, free = (np.empty((self.BLOCK, len(a), len(self.weights))), np.empty((self.BLOCK, 2, len(self.keep))))
         for step in range(self.BLOCK):
             rows = inputs[step :: self.BLOCK]
             d *= keep

@@ -86,12 +86,7 @@ def _recover(structure: Structure, loads: _Loads, z: Floats, end_forces: Floats)
 
     EI, flexibility, winkler, tension = (
         values[cells.interval, None]
-        for values in (
-            layout.EI,
-            layout.shear_flexibility,
-            layout.winkler,
-            layout.pasternak - layout.compression,
-        )
+        for values in (layout.EI, layout.shear_flexibility, layout.winkler, layout.pasternak - layout.compression)
     )
     w = interpolated(shapes.deflection)
     pressure = add(-loads.intensity, winkler * w) if winkler.any() else -loads.intensity

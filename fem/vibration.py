@@ -18,12 +18,7 @@ from .structure import Stiffness, Structure
 
 @one_thread()
 def modal(
-    beam: Beam,
-    modes: int = 3,
-    elements: Elements = None,
-    *,
-    element: str = "standard",
-    mass: str = "consistent",
+    beam: Beam, modes: int = 3, elements: Elements = None, *, element: str = "standard", mass: str = "consistent"
 ) -> ModalResult:
     """The lowest modes, mass-normalised. Rigid-body modes count, with omega = 0."""
     modes = read_count(modes, limits.MODES, "modal.modes")

@@ -128,10 +128,7 @@ def full(result: Result) -> list[Block]:
         if result.kind == "validate" and case.source != source:
             source = case.source
             body.append(Heading(source, 2, f"source-{number}"))
-        body += [
-            Heading(case.name, 2 if source is None else 3, f"case-{number}"),
-            *_case(case, rows[case.name]),
-        ]
+        body += [Heading(case.name, 2 if source is None else 3, f"case-{number}"), *_case(case, rows[case.name])]
     study = [*_study_tables(result), *(Picture(chart, chart.caption) for chart in result.charts)]
     if study:
         body.append(Heading("The papers' figures, redrawn" if result.kind == "validate" else "The study", 2, "study"))

@@ -84,12 +84,7 @@ def _segments(pen: _Pen, beam: Beam) -> None:
         if segment.pasternak:
             pen.fill(start, [(0, -half), (span, -half), (span, -half - 0.5), (0, -half - 0.5)], _BED)
         if segment.compression:
-            pen.label(
-                (start + end) / 2,
-                -5.6,
-                "→ compression ←" if segment.compression > 0 else "← tension →",
-                "black",
-            )
+            pen.label((start + end) / 2, -5.6, "→ compression ←" if segment.compression > 0 else "← tension →", "black")
 
 
 def _support(pen: _Pen, support: Support, x: float) -> None:
@@ -183,9 +178,7 @@ def draw_beam(subject: Case | Beam, ax: "Axes") -> None:
         ax.text(x, y * _U, text, color=colour, ha="center", va="center", fontsize="small", **LITERAL)
     heights = [y for _, y, _, _ in pen.labels]
     ax.set(
-        xlim=(-0.05, 1.05),
-        ylim=(_U * (min(-4.5, *heights, 0) - 1.3), _U * (max(3, *heights, 0) + 1.3)),
-        aspect="equal",
+        xlim=(-0.05, 1.05), ylim=(_U * (min(-4.5, *heights, 0) - 1.3), _U * (max(3, *heights, 0) + 1.3)), aspect="equal"
     )
     ticks = [x for x in MaxNLocator(8, steps=[1, 2, 2.5, 5, 10]).tick_values(0, length) if x <= length * (1 + 1e-9)]
     ax.set_xticks(np.divide(ticks, length), [f"{x:g}" for x in ticks])

@@ -66,32 +66,18 @@ def _error_table(rows: list[Row]) -> Table:
     columns: list[Column | None] = [
         *kept.values(),
         ("quantity", False, name),
-        (
-            "x [m]",
-            True,
-            lambda row: " ".join(filter(None, [row.side, "" if row.x is None else f"{row.x:.5g}"])),
-        ),
+        ("x [m]", True, lambda row: " ".join(filter(None, [row.side, "" if row.x is None else f"{row.x:.5g}"]))),
         method,
         ("value", True, lambda row: shown(row, row.value)),
         ("exact", True, lambda row: shown(row, row.reference)),
         ("value Hz", True, lambda row: hertz(row, row.value)),
         ("exact Hz", True, lambda row: hertz(row, row.reference)),
-        (
-            "error",
-            True,
-            lambda row: signed_error(row.error),
-        ),
+        ("error", True, lambda row: signed_error(row.error)),
         tolerance and ("within", *tolerance[1:]),
-        (
-            "verdict",
-            False,
-            lambda row: ((row.verdict or "").replace("fail", "FAIL") + notes.mark(row.note)).strip(),
-        ),
+        ("verdict", False, lambda row: ((row.verdict or "").replace("fail", "FAIL") + notes.mark(row.note)).strip()),
     ]
     return replace(
-        build(rows, [column for column in columns if column], ", ".join(caption)),
-        notes=notes.lines,
-        folds=True,
+        build(rows, [column for column in columns if column], ", ".join(caption)), notes=notes.lines, folds=True
     )
 
 
@@ -111,11 +97,7 @@ def exception_table(rows: list[Row], caption: str, *, reasons: bool = True) -> T
 
     columns: list[Column] = [
         ("case", False, where),
-        (
-            "quantity",
-            False,
-            lambda row: row.label + notes.mark(row.note) if reasons else _short_name(row),
-        ),
+        ("quantity", False, lambda row: row.label + notes.mark(row.note) if reasons else _short_name(row)),
         ("given", True, lambda row: shown(row, row.value)),
         ("exact", True, lambda row: shown(row, row.reference)),
         ("error", True, lambda row: percent(row.error, signed=True)),

@@ -59,10 +59,7 @@ def markdown(blocks: Iterable[Block], figures: Sequence[str] = ()) -> str:
             rule = ["---:" if n in block.numeric else "---" for n in range(len(block.columns))]
             head, *body = ([markdown_text(cell) for cell in row] for row in (block.columns, *block.rows))
             parts += [f"*{markdown_text(block.caption)}*"] if block.caption else []
-            parts += [
-                "\n".join(f"| {' | '.join(row)} |" for row in (head, rule, *body)),
-                *map(_paragraph, block.notes),
-            ]
+            parts += ["\n".join(f"| {' | '.join(row)} |" for row in (head, rule, *body)), *map(_paragraph, block.notes)]
         elif isinstance(block, Picture):
             parts += [f"![figure]({next(addresses)})", _paragraph(block.caption)]
         elif isinstance(block, Contents):

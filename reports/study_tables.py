@@ -28,13 +28,7 @@ def _summary_table(rows: list[dict[str, Any]], caption: str) -> Table:
 
     def name(row: dict[str, Any]) -> str:
         x = None if row.get("x") is None or row["quantity"].startswith("max_") else f"at {row['x']:.4g} m"
-        parts = (
-            row["quantity"],
-            row.get("mode"),
-            x,
-            row.get("side"),
-            row.get("speed") and f"({row['speed']:.4g} m/s)",
-        )
+        parts = (row["quantity"], row.get("mode"), x, row.get("side"), row.get("speed") and f"({row['speed']:.4g} m/s)")
         return " ".join(str(part) for part in parts if part)
 
     def order(row: dict[str, Any]) -> str:
@@ -70,9 +64,7 @@ def split_table(summary: list[dict[str, Any]]) -> Table:
         ("time error", True, lambda row: percent(row["time_error"], signed=True)),
     ]
     return build(
-        [row for row in summary if row.get("time_error") is not None],
-        columns,
-        "the finest level's error, by cause",
+        [row for row in summary if row.get("time_error") is not None], columns, "the finest level's error, by cause"
     )
 
 

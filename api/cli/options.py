@@ -33,8 +33,7 @@ Tolerance = Annotated[str | None, text("--tolerance", "1%", "The error allowed, 
 SolverName = Annotated[str | None, text("--solver", "MODULE:OBJECT", "Put this solver on trial in place of ours.")]
 
 Output = Annotated[
-    Format,
-    Option("--format", case_sensitive=False, help="What goes to standard output.", rich_help_panel="Output"),
+    Format, Option("--format", case_sensitive=False, help="What goes to standard output.", rich_help_panel="Output")
 ]
 Report = Annotated[str | None, text("--report", "FILE", "Also write a report: .html, .pdf or .md.", "Output")]
 CsvPart = Annotated[Part, Option("--part", help="The table that --format csv prints.", rich_help_panel="Output")]

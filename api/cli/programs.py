@@ -28,8 +28,7 @@ def check(
         list[str] | None, text("--unit", "ROLE=UNIT", "A column's unit, as in frequency=Hz.", "File")
     ] = None,
     up_positive: Annotated[
-        bool,
-        Option("--up-positive", help="Deflection is up, rotation anticlockwise.", rich_help_panel="File"),
+        bool, Option("--up-positive", help="Deflection is up, rotation anticlockwise.", rich_help_panel="File")
     ] = False,
     flip: Annotated[
         list[str] | None, text("--flip", "FIELD", "A field whose sign is opposite to ours.", "File")

@@ -79,8 +79,7 @@ def sweep(
     context: typer.Context,
     case: o.OneCase,
     vary: Annotated[
-        list[str],
-        text("--vary", "KEY=VALUES", "As in fem.elements=4,8,16 or support.1.rotational=1e6:1e9:7:log."),
+        list[str], text("--vary", "KEY=VALUES", "As in fem.elements=4,8,16 or support.1.rotational=1e6:1e9:7:log.")
     ],
     elements: o.Elements = None,
     theory: o.Theory = None,

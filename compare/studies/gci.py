@@ -92,8 +92,7 @@ def _sizes_and_values(table: Table, dimension: int) -> tuple[Floats, dict[str, F
             raise InputError(f"line {line}: the mesh {size:g} {fault}; give each mesh once", headings[key].text)
         if sized is None and size % 1:
             raise InputError(
-                f"line {line}: {size:g} is not a whole count; check the decimal mark (--decimal)",
-                headings[key].text,
+                f"line {line}: {size:g} is not a whole count; check the decimal mark (--decimal)", headings[key].text
             )
     h = sizes if sized is not None else sizes ** (-1 / dimension)
     order, names = np.argsort(-h), [headings[n].text for n in others]

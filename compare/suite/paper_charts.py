@@ -9,14 +9,7 @@ from ..charts import Chart, Panel, Series
 
 
 def paper_charts() -> list[Chart]:
-    return [
-        _functions_of_k(),
-        _frequency_ratios(),
-        _slope_deflection(),
-        _brackets(),
-        _krylov(),
-        _bed_buckling(),
-    ]
+    return [_functions_of_k(), _frequency_ratios(), _slope_deflection(), _brackets(), _krylov(), _bed_buckling()]
 
 
 def _unit_span(ends: str, rotational: float = 0.0, **properties: float) -> Beam:
@@ -100,12 +93,7 @@ def _krylov() -> Chart:
             Series.of("whole", "exact", travel, span.deflection(12, time, speed, force)),
             Series.of("forced", "exact", travel, span.forced(12, time, speed, force), 1),
             Series.of("free", "exact", travel, span.free_series(12, time, speed, force), 2),
-            Series.of(
-                "general solver",
-                "points",
-                general.time[0, ::100] * speed / 24,
-                general.deflection[0, 0, ::100],
-            ),
+            Series.of("general solver", "points", general.time[0, ::100] * speed / 24, general.deflection[0, 0, ::100]),
         ]
         panels.append(Panel(f"{speed:g} m/s", "vt / L", "deflection", series, "m", title=f"{speed:g} m/s", down=True))
     caption = (

@@ -173,8 +173,7 @@ def _find(grid: Grid, named: set[str]) -> tuple[tuple[bool, int, int], int | Non
         header += 1
     if header is None:
         data = next(
-            (n for n, (_, cells) in enumerate(top) if cells and all(is_numeric(c) for c in cells if c != "")),
-            0,
+            (n for n, (_, cells) in enumerate(top) if cells and all(is_numeric(c) for c in cells if c != "")), 0
         )
         header = data - 1 if data else None
     width = len(top[header or 0][1]) if top else 0
