@@ -1,11 +1,14 @@
 """Case files: TOML text to a Case, and a Case to plain data and back."""
 
+import json
 import os
 import re
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from . import limits
 from .beam import Beam
@@ -84,3 +87,31 @@ def restore(document: Mapping[str, Any], file: str = "") -> Case:
     """`from_document` for what `to_document` wrote: its plain numbers are known to be SI."""
     with collected():
         return from_document(document, file)
+
+
+def to_toml(document: Mapping[str, Any]) -> str:
+    """A case file's text, laid out as people write one."""
+
+    def written(value: object) -> str:
+        if isinstance(value, Mapping):
+            return f"{{ {', '.join(f'{key} = {written(item)}' for key, item in value.items())} }}"
+        if isinstance(value, list):
+            return f"[{', '.join(map(written, value))}]"
+        if isinstance(value, float):
+            return (
+                re.sub(r"e\+?(-?)0*", r"e\1", np.format_float_scientific(value, trim="-"))
+                if value and not 1e-3 <= abs(value) < 1e6
+                else repr(value).removesuffix(".0")
+            )
+        return json.dumps(value, ensure_ascii=False).replace("\x7f", " ")
+
+    def table(keys: Mapping[str, Any]) -> list[str]:
+        return [f"{key} = {written(keys[key])}" for key in sorted(keys, key=lambda key: key != "type")]
+
+    lines = table({key: value for key, value in document.items() if not isinstance(value, list | Mapping)})
+    for key in sorted(document, key=lambda key: isinstance(document[key], Mapping)):
+        if isinstance(value := document[key], Mapping):
+            lines += ["", f"[{key}]", *table(value)]
+        for entry in value if isinstance(value, list) else ():
+            lines += ["", f"[[{key}]]", *table(entry)]
+    return "\n".join(lines) + "\n"

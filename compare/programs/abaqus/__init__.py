@@ -1,0 +1,1 @@
+"""Abaqus. Its reader of input serves CalculiX too."""
