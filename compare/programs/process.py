@@ -1,8 +1,11 @@
 """Another program as a child process: in a folder of its own, with a time limit, and unable to end ours."""
 
 import os
+import re
+import shutil
 import subprocess
 import tempfile
+import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -41,6 +44,22 @@ def finished_run(name: str, command: Sequence[str], files: Mapping[str, str]) ->
         if run.returncode:
             raise RuntimeError(f"{name} ended with status {run.returncode}: {last_words(printed)}")
         yield Path(folder), printed
+
+
+def executable(name: str, cure: str, *others: Path) -> str:
+    """From the variable BEAMCHECK_NAME, the PATH, or these other places."""
+    found = shutil.which(os.environ.get(f"BEAMCHECK_{name.upper()}") or name) or next(
+        filter(Path.is_file, others), None
+    )
+    if not found:
+        raise ImportError(f"{name} is not installed; {cure}, or set BEAMCHECK_{name.upper()} to its path")
+    return str(found)
+
+
+def plain_title(title: str, width: int) -> str:
+    """One line of ASCII that no deck can take for a command, a comment or a continuation."""
+    letters = unicodedata.normalize("NFKD", title).encode("ascii", "ignore").decode()
+    return " ".join(re.sub(r"[^\w.()/%-]", " ", letters).split())[:width] or "beam"
 
 
 def last_words(printed: str) -> str:

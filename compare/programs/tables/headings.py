@@ -21,6 +21,7 @@ _NAMES = {
     "moment": "moment|bending moment|m|bm|my|mz|m2|m3|m33|sm1",
     "shear": "shear|shear force|q|sf|vy|vz|v2|v3|sf2",
     "reaction": "reaction|reactions|support reaction|reaction force|vertical reaction|rf2|rf3",
+    "node": "node|nodes|node id|node no|node number|node label|nid|joint|grid|grid id|point id",
     "member": "frame|member|member no|element|element no|elem|beam|bar",
     "v": "v",  # a deflection or a shear force: its unit tells
     "time": "time|t",

@@ -1,9 +1,8 @@
 """From a table's headings and numbers to the listing that they describe."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from itertools import pairwise, repeat
-from math import tau
 
 import numpy as np
 
@@ -38,8 +37,8 @@ _OF_MODES = ("omega", "frequency", "eigenvalue", "period", "load_factor")
 class Interpreter:
     """Turns a table into the listing that its headings describe. `flipped` quantities change sign."""
 
-    def __init__(self, table: Table, case: Case, flipped: Collection[str]) -> None:
-        self.table, self.case, self.flipped = table, case, flipped
+    def __init__(self, table: Table, case: Case, flipped: Collection[str], nodes: Mapping[int, float]) -> None:
+        self.table, self.case, self.flipped, self.nodes = table, case, flipped, nodes
         headings = table.headings
         for n in table.with_role("v"):
             role = {"N": "shear", "kN": "shear", "m": "deflection", "mm": "deflection"}.get(headings[n].unit, "")
@@ -64,7 +63,7 @@ class Interpreter:
             return self._modes()
         if {"time", "deflection"} <= has:
             return self._histories(station, speed)
-        if "x" in has and has & set(SIGNED):
+        if has & {"x", "node"} and has & set(SIGNED):
             return self._fields()
         seen = ", ".join(f"'{heading.text}'" for heading in self.table.headings)
         raise InputError(
@@ -122,15 +121,15 @@ class Interpreter:
         order = order[np.isfinite(values[-1][order])]
         if not len(order):
             raise InputError(f"'{headings[column].text}' is empty; check the file")
-        printed = values[-1][order] + np.outer([0, -1, 1], slack[-1][order])
-        if role == "period":
-            printed = tau / np.maximum(printed, 1e-300)
-        elif role == "eigenvalue":
-            printed = np.sign(printed) * np.sqrt(np.abs(printed))
-        analysis, quantity = ("buckling", role) if role == "load_factor" else ("modal", "omega")
-        return Listing(
-            analysis, [Samples(quantity, numbers[order], printed[0], np.abs(printed - printed[0]).max(axis=0))]
-        )
+        return Listing.of_modes(role, numbers[order], values[-1][order], slack[-1][order])
+
+    def _at_nodes(self, lines: list[int], nodes: Floats) -> Floats:
+        if not self.nodes:
+            raise InputError("lists nodes, not positions; give their coordinates with --nodes FILE, a deck or a table")
+        for line, node in zip(lines, nodes, strict=True):
+            if node not in self.nodes:
+                raise InputError(f"line {line}: node {node:g} is not on the beam; check --nodes, or remove the row")
+        return np.array([self.nodes[int(node)] for node in nodes])
 
     def _along_members(self, lines: list[int], x: Floats) -> Floats:
         """Where positions restart in each member, the members are laid end to end if that makes the beam."""
@@ -153,8 +152,9 @@ class Interpreter:
 
     def _fields(self) -> Listing:
         columns = {name: column for name in SIGNED if (column := self.table.only(name)) is not None}
-        lines, (x, *values), slack = self._read(self.table.only("x") or 0, list(columns.values()))
-        x, length = self._along_members(lines, x), self.case.beam.length
+        place = "x" if self.table.with_role("x") and not (self.nodes and self.table.with_role("node")) else "node"
+        lines, (x, *values), slack = self._read(self.table.only(place) or 0, list(columns.values()))
+        x, length = (self._along_members if place == "x" else self._at_nodes)(lines, x), self.case.beam.length
         for line, place in zip(lines, x, strict=True):
             if not -5e-6 <= place / length <= 1 + 5e-6:
                 problem = f"line {line}: x = {place:g} m is off the beam, which runs from 0 to {length:g} m"

@@ -1,0 +1,1 @@
+"""CalculiX. Its input is read by the reader for Abaqus."""

@@ -1,0 +1,127 @@
+"""A beam as CalculiX input, in SI: along X, with Y up, of B32R elements, which CalculiX expands into solids."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ....model import Section, Segment
+from ..job import Declined
+from ..nodes import Meshed, decline_if
+from ..process import plain_title
+
+_POISSON = 0.3
+
+
+def _line(*items: object) -> str:
+    """It reads only twenty characters of a number."""
+    return ", ".join(f"{item + 0.0:.12E}" if isinstance(item, float) else str(item) for item in items)
+
+
+def write_deck(model: Meshed, *, line_loads: bool = False) -> str:
+    job, layout = model.job, model.layout
+    springs = np.any([layout.rotational, layout.hinge_stiffness])
+    decline_if(
+        {
+            f"a CalculiX deck is written for static, modal or buckling, not {job.analysis}": job.analysis
+            not in ("static", "modal", "buckling"),
+            "CalculiX's line loads are pressures, and are written as nodal forces": line_loads,
+            "CalculiX's beams have no bed (winkler, pasternak, foundation_mass)": np.any(
+                [layout.winkler, layout.pasternak]
+            )
+            or any(s.foundation_mass for s in job.beam.segments),
+            "a rotational spring has no effect on CalculiX's beams": springs,
+            "CalculiX has no point rotary_inertia": job.analysis == "modal" and layout.point_inertia.any(),
+            "CalculiX's beams are solids, which take no hinge": layout.hinged.any(),
+            "a spring makes CalculiX's buckling factors too high": job.analysis == "buckling"
+            and layout.translational.any(),
+            "holding a circular section against twist clamps it in CalculiX": not layout.fixes_rotation.any()
+            and any(s.section and s.section.shape == "circle" for s in job.beam.segments),
+            "CalculiX's beams need mass throughout": job.analysis == "modal" and not layout.mass.all(),
+        }
+    )
+    count = len(layout.x)
+    x = np.interp(np.arange(2 * count - 1) / 2, np.arange(count), layout.x)
+    lines = [
+        *("** Written by beamcheck. Units: m, N, s.", "*HEADING", plain_title(job.case.name, 70), "*NODE, NSET=NALL"),
+        *(_line(node, place, 0.0, 0.0) for node, place in enumerate(x, start=1)),
+        *_elements(model),
+        *_attachments(model),
+        *_steps(model),
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def _section(segment: Segment) -> tuple[str, list[float]]:
+    section: Section | None = segment.section
+    if section is None or segment.E is None or section.shape == "I":
+        raise Declined("CalculiX expands beams into solids, so it needs E and a rectangle, circle, tube or box section")
+    width, depth = section.width or section.diameter or 0.0, section.depth or section.diameter or 0.0
+    flange, web = (wall or section.thickness or 0.0 for wall in (section.flange_thickness, section.web_thickness))
+    return {
+        "rectangle": ("RECT", [width, depth]),
+        "circle": ("CIRC", [width, depth]),
+        "tube": ("PIPE", [width / 2, web]),
+        "box": ("BOX", [width, depth, web, flange, web, flange]),
+    }[section.shape]
+
+
+def _elements(model: Meshed) -> Iterator[str]:
+    layout, beam = model.layout, model.job.beam
+    owners = np.searchsorted(beam.steps, layout.x[:-1] + layout.lengths / 2) - 1
+    for number, segment in enumerate(beam.segments):
+        (kind, sizes), name = _section(segment), f"SEGMENT{number + 1}"
+        assert segment.E is not None and segment.section is not None
+        poisson = segment.E / (2 * segment.G) - 1 if segment.G else segment.poisson
+        own = np.flatnonzero(owners == number)
+        yield f"*ELEMENT, TYPE=B32R, ELSET={name}"
+        yield from (_line(n + 1, 2 * n + 1, 2 * n + 2, 2 * n + 3) for n in own)
+        yield from (f"*MATERIAL, NAME={name}", "*ELASTIC", _line(segment.E, _POISSON if poisson is None else poisson))
+        yield from ("*DENSITY", _line(layout.mass[own[0]] / segment.section.area)) if layout.mass[own[0]] else ()
+        yield from (f"*BEAM SECTION, ELSET={name}, MATERIAL={name}, SECTION={kind}", _line(*sizes), "0., 0., -1.")
+
+
+def _attachments(model: Meshed) -> Iterator[str]:
+    layout, element = model.layout, len(model.starts)
+    for joint in range(len(layout.x)):
+        if layout.translational[joint]:
+            if model.settlement[joint]:
+                raise Declined("the settlement of a spring's base is not written for CalculiX")
+            yield from (f"*ELEMENT, TYPE=SPRING1, ELSET=SPRING{joint}", _line(element := element + 1, 2 * joint + 1))
+            yield from (f"*SPRING, ELSET=SPRING{joint}", "2", _line(layout.translational[joint]))
+        if layout.point_mass[joint] and model.job.analysis == "modal" and not layout.fixes_deflection[joint]:
+            own = 2 * len(layout.x) + joint  # on a beam's own node, a mass stops the run
+            yield from ("*NODE", _line(own, layout.x[joint], 0.0, 0.0), "*BOUNDARY", _line(own, 1, 1), _line(own, 3, 3))
+            yield from ("*EQUATION", "2", _line(own, 2, "1.", 2 * joint + 1, 2, "-1."))
+            yield from (f"*ELEMENT, TYPE=MASS, ELSET=MASS{joint}", _line(element := element + 1, own))
+            yield from (f"*MASS, ELSET=MASS{joint}", _line(layout.point_mass[joint]))
+    yield from ("*BOUNDARY", "NALL, 3, 3", "1, 1, 1", _line(2 * layout.fixes_rotation.argmax() + 1, 4, 4))
+    yield from (_line(2 * joint + 1, 2, 2) for joint in np.flatnonzero(layout.fixes_deflection))
+    yield from (_line(2 * joint + 1, 6, 6) for joint in np.flatnonzero(layout.fixes_rotation))
+
+
+def _steps(model: Meshed) -> Iterator[str]:
+    job, layout = model.job, model.layout
+    axial = ["*CLOAD", *(_line(2 * n + 1, 1, model.axial_loads[n]) for n in np.flatnonzero(model.axial_loads) if n)]
+    output = ("*NODE PRINT, NSET=NALL", "U", "*NODE FILE", "U", "*END STEP")
+    if job.analysis == "buckling":
+        yield from ("*STEP", "*BUCKLE", f"{2 * job.modes + 4}, 1.E-8", *axial, *output)
+        return
+    if preloaded := layout.compression.any():
+        if job.analysis == "static":
+            raise Declined("statics under compression or tension is not written for CalculiX")
+        yield from ("*STEP", "*STATIC", *axial, "*END STEP")
+    if job.analysis == "modal":
+        yield "** More modes than were asked for, since some will stretch or twist the beam."
+        yield from ("*STEP" + ", PERTURBATION" * bool(preloaded), "*FREQUENCY", f"{3 * job.modes + 3}, 1.E-8", *output)
+        return
+    (forces, couples, intensity), h = model.loads, layout.lengths
+    nodal = np.zeros(2 * len(layout.x) - 1)
+    nodal[::2] = forces + np.append(intensity[:, 0] * h / 6, 0) + np.append(0, intensity[:, 1] * h / 6)
+    nodal[1::2] = intensity.sum(axis=1) * h / 3
+    yield from ("*STEP", "*STATIC")
+    if nodal.any() or couples.any():
+        yield from ("*CLOAD", *(_line(n + 1, 2, -nodal[n]) for n in np.flatnonzero(nodal)))
+        yield from (_line(2 * n + 1, 6, -couples[n]) for n in np.flatnonzero(couples))
+    for joint in np.flatnonzero(model.settlement):
+        yield from ("*BOUNDARY", _line(2 * joint + 1, 2, 2, -model.settlement[joint]))
+    yield from output

@@ -1,0 +1,132 @@
+"""A beam as Nastran bulk data, in SI and large field: along X, with Y up, and held in that plane."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..nodes import Meshed, decline_if
+from ..process import plain_title
+
+_SOLUTIONS = {"static": 101, "modal": 103, "buckling": 105}
+_MODULUS, _DENSITY = 2e11, 7850.0
+SPRINGS = 1_000_000
+"""Added to a joint's node for its ground node, and to number what is no bar."""
+
+
+def _real(value: float) -> str:
+    """At most sixteen characters, with the point that marks a real number."""
+    digits, _, exponent = f"{value + 0.0:.{10 if value >= 0 else 9}E}".partition("E")
+    return digits.rstrip("0") + (f"E{int(exponent)}" if int(exponent) else "")
+
+
+def _card(name: str, *fields: object) -> str:
+    texts = [_real(field) if isinstance(field, float) else str(field) for field in fields]
+    texts += [""] * (-len(texts) % 8)
+    lines = ("".join(f"{text:>16}" for text in texts[n : n + 4]) for n in range(0, len(texts), 4))
+    return "\n".join(f"{'*' if n else name + '*':8}{line}".rstrip() for n, line in enumerate(lines))
+
+
+def write_deck(model: Meshed, *, line_loads: bool = False) -> str:
+    """With `line_loads` a distributed load is PLOAD1, which MYSTRAN drops; else it is its fixed-end loads."""
+    job, layout = model.job, model.layout
+    decline_if(
+        {
+            f"a Nastran deck is written for static, modal or buckling, not {job.analysis}": job.analysis
+            not in _SOLUTIONS,
+            "CBAR has no bed (winkler, pasternak)": np.any([layout.winkler, layout.pasternak]),
+            "CBAR has no distributed rotary inertia; use the shear or euler-bernoulli theory": job.analysis == "modal"
+            and layout.rotary_inertia.any(),
+            "SOL 101 and 103 leave out the stiffness of compression or tension": job.analysis != "buckling"
+            and layout.compression.any(),
+        }
+    )
+    requests = {
+        "static": ["LOAD = 2", "SPCFORCE = ALL", "FORCE = ALL"],
+        "modal": ["METHOD = 3"],
+        "buckling": ["SUBCASE 1", "LOAD = 2", "SUBCASE 2", "METHOD = 3"],
+    }
+    lines = [
+        "$ Written by beamcheck. Units: m, N, s.",
+        f"SOL {_SOLUTIONS[job.analysis]}",
+        "CEND",
+        f"TITLE = {plain_title(job.case.name, 60)}",
+        *("ECHO = NONE", "SPC = 1", "DISPLACEMENT = ALL", *requests[job.analysis], "BEGIN BULK"),
+        *(["PARAM,COUPMASS,1"] if job.case.fem.mass == "consistent" else []),
+        *([] if job.analysis == "static" else [_card("EIGRL", 3, "", "", job.modes)]),
+        *_bars(model),
+        *_joints(model),
+        *_loads(model, line_loads),
+        "ENDDATA",
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def _bars(model: Meshed) -> Iterator[str]:
+    layout, beam, numbers = model.layout, model.job.beam, dict[tuple[float, ...], int]()
+    owners = np.searchsorted(beam.steps, layout.x[:-1] + layout.lengths / 2) - 1
+    for node, joint in model.nodes.items():
+        yield _card("GRID", node, "", layout.x[joint], 0.0, 0.0)
+    for n, start in enumerate(model.starts):
+        # Only the products matter, so where the case gives no more, the beam is of steel.
+        E = beam.segments[owners[n]].E or _MODULUS
+        key = (E, layout.EI[n], layout.mass[n], layout.shear_flexibility[n])
+        if key not in numbers:
+            numbers[key] = number = len(numbers) + 1
+            I, G = layout.EI[n] / E, E / 2.6
+            area = max(layout.mass[n] / _DENSITY, I**0.5)
+            K = 1 / (G * area * layout.shear_flexibility[n]) if layout.shear_flexibility[n] else ""
+            yield _card("MAT1", number, E, G)
+            yield _card("PBAR", number, number, area, I, I, 2 * I, layout.mass[n], *([*[""] * 9, K, K] if K else []))
+        yield _card("CBAR", n + 1, numbers[key], start, n + 2, 0.0, 1.0, 0.0)
+
+
+def _joints(model: Meshed) -> Iterator[str]:
+    layout, stretches = model.layout, model.job.analysis == "buckling"
+    for node, joint in model.nodes.items():
+        own = node == joint + 1
+        held = "1" * (own and not (stretches and joint)) + "345" + "6" * bool(layout.fixes_rotation[joint])
+        yield _card("SPC1", 1, held, node)
+        if not own:
+            yield _card("RBE2", 4 * SPRINGS + node, joint + 1, 12, node)
+            if layout.hinge_stiffness[joint]:
+                yield _card("CELAS2", 2 * SPRINGS + node, layout.hinge_stiffness[joint], joint + 1, 6, node, 6)
+            continue
+        sinks = -model.settlement[joint]
+        if layout.fixes_deflection[joint]:
+            yield _card("SPC", 1, node, 2, sinks)
+        if layout.translational[joint] or layout.rotational[joint]:
+            yield _card("GRID", SPRINGS + node, "", layout.x[joint], 0.0, 0.0)
+            yield _card(
+                "SPC", 1, SPRINGS + node, 13456, 0.0, SPRINGS + node, 2, sinks * bool(layout.translational[joint])
+            )
+        for kind, (component, stiffness) in enumerate(
+            ((2, layout.translational[joint]), (6, layout.rotational[joint])), 1
+        ):
+            if stiffness:
+                yield _card("CELAS2", kind * SPRINGS + node, stiffness, node, component, SPRINGS + node, component)
+        if layout.point_mass[joint] or layout.point_inertia[joint]:
+            yield _card(
+                "CONM2", 3 * SPRINGS + node, node, "", layout.point_mass[joint], *[""] * 9, layout.point_inertia[joint]
+            )
+
+
+def _loads(model: Meshed, line_loads: bool) -> Iterator[str]:
+    forces, couples, intensity = model.loads
+    nodal = np.zeros((len(model.nodes) + 1, 2))
+    nodal[1 : len(forces) + 1] = np.column_stack([forces, couples])
+    if line_loads:
+        for n in np.flatnonzero(intensity.any(axis=1)):
+            yield _card("PLOAD1", 2, n + 1, "FY", "FR", 0.0, -intensity[n, 0], 1.0, -intensity[n, 1])
+    elif intensity.any():
+        yield "$ Line loads are given as their fixed-end forces and couples."
+        ends = model.fixed_end_loads()
+        nodal[model.starts] += ends[:, :2]
+        nodal[2 : len(forces) + 1] += ends[:, 2:]
+        nodal[np.abs(nodal) < 1e-10 * np.abs(ends).max(axis=0)[:2]] = 0
+    for node, (force, couple) in enumerate(nodal):
+        yield from [_card("FORCE", 2, node, "", force, 0.0, -1.0, 0.0)] * bool(force)
+        yield from [_card("MOMENT", 2, node, "", couple, 0.0, 0.0, -1.0)] * bool(couple)
+    for joint in np.flatnonzero(model.axial_loads):
+        yield _card("FORCE", 2, joint + 1, "", model.axial_loads[joint], 1.0, 0.0, 0.0)
+    if model.job.analysis == "static" and not (nodal.any() or intensity.any()):
+        yield _card("FORCE", 2, 1, "", 0.0, 0.0, -1.0, 0.0)  # a settlement alone still needs its load set

@@ -1,0 +1,51 @@
+"""Where the nodes are, from a deck or from a table of nodes and coordinates."""
+
+from pathlib import Path
+
+import numpy as np
+
+from ...model import InputError, units
+from ...model.errors import located
+from .chain import Chain
+from .geometry import Geometry
+from .model_units import ModelUnits
+from .registry import deck_reader
+from .tables.headings import folded
+from .tables.table import Reading, read_tables
+
+
+def read_nodes(path: Path, length: float, model_units: ModelUnits, dialect: str | None) -> Geometry:
+    with located(file=str(path)):
+        if read := deck_reader(path):
+            frame = read(path, dialect or "abaqus")
+            on_beam = {node: frame.nodes[node] for member in frame.members for node in member.nodes}
+            own = Geometry.through(on_beam or frame.nodes, model_units.length, length)
+            try:
+                return Chain(frame, model_units.length, None).geometry
+            except InputError:  # the plane is left to --plane or the results
+                return own
+        (table,) = read_tables([path], Reading())
+        names = [folded(heading.text.partition("[")[0].partition("(")[0]) for heading in table.headings]
+        axes = [
+            next((n for n, name in enumerate(names) if name[:1] == axis and len(name.split()[0]) == 1), None)
+            for axis in "xyz"
+        ]
+        node = table.only("node")
+        if names[0] == "column 1":
+            node, axes = 0, [n if n < len(names) else None for n in (1, 2, 3)]
+        axes[0] = table.only("x") if axes[0] is None else axes[0]
+        if node is None or axes == [None] * 3:
+            raise InputError("needs a column node and a column x, with y and z if need be; name them so")
+        given = [column for column in axes if column is not None]
+        _, (numbers, *coordinates) = table.numbers(node, given)
+        if len(set(numbers)) < len(numbers) or not np.isfinite(coordinates).all():
+            raise InputError("a node is repeated, or lacks a coordinate; give each once, in full")
+        points = np.zeros((len(numbers), 3))
+        for column, values in zip(given, coordinates, strict=True):
+            unit = table.headings[column].unit
+            points[:, axes.index(column)] = values * (
+                units.unit_factor(unit, units.LENGTH) / model_units.length if unit else 1
+            )
+        return Geometry.through(
+            dict(zip(numbers.astype(int).tolist(), points, strict=True)), model_units.length, length
+        )

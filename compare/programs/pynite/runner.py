@@ -1,0 +1,19 @@
+"""Run as a script, with nothing of beamcheck: builds a PyNite model from the calls in a file, and saves its results."""
+
+import json
+from pathlib import Path
+
+if __name__ == "__main__":
+    from Pynite import FEModel3D
+
+    model = FEModel3D()
+    for name, *arguments in json.loads(Path("calls.json").read_text()):
+        getattr(model, name)(*arguments)
+    saved: dict[str, object] = {"frequencies": list(getattr(model, "frequencies", ()))}
+    if not saved["frequencies"]:
+        case = "Combo 1"
+        saved["nodes"] = [[node.DY[case], node.RZ[case], node.RxnFY[case]] for node in model.nodes.values()]
+        saved["members"] = [
+            [[bar.moment("Mz", x), bar.shear("Fy", x)] for x in (0, bar.L())] for bar in model.members.values()
+        ]
+    Path("results.json").write_text(json.dumps(saved))
