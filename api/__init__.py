@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from . import analytic, fem, reports
     from .compare.checking import check
+    from .compare.converting import export_deck, import_deck
     from .compare.jobs import workers
     from .compare.loading import example_names, load
     from .compare.programs.job import Answer, Declined, Job, Solver
@@ -79,8 +80,10 @@ __all__ = [
     "check",
     "converge",
     "example_names",
+    "export_deck",
     "fem",
     "gci",
+    "import_deck",
     "load",
     "load_result",
     "mesh",
@@ -97,6 +100,7 @@ _HOMES = {
     "compare.checking": ("check",),
     "compare.studies.gci": ("gci",),
     "compare.programs.job": ("Answer", "Declined", "Job", "Solver"),
+    "compare.converting": ("export_deck", "import_deck"),
     "compare.jobs": ("workers",),
     "compare.result": ("Result", "load_result"),
     "compare.running": ("run",),

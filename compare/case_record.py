@@ -45,9 +45,15 @@ def features(case: Case) -> dict[str, bool]:
     }
 
 
-def record(case: Case, analyses: Sequence[Analysis[Any]] = (), trials: Mapping[str, Any] | None = None) -> CaseRecord:
+def record(
+    case: Case,
+    analyses: Sequence[Analysis[Any]] = (),
+    trials: Mapping[str, Any] | None = None,
+    *,
+    checked: Sequence[Analysis[Any]] = (),
+) -> CaseRecord:
     """`trials` holds our own FE solutions of the solved `analyses`, unless something else is on trial."""
-    warn_of_doubts(case, analyses)
+    warn_of_doubts(case, [*analyses, *checked])
     kept = CaseRecord(case.name, to_document(case), case.source, [k for k, used in features(case).items() if used])
     if trials:
         kept.facts["elements"] = elements = sum(mesh_of(case))

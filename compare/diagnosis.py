@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .. import fem
-from ..model import Beam, InputError
+from ..model import Beam, InputError, Mass, limits
 from ..model.arrays import Floats
 from ..model.beam import THEORIES
 from .analyses.interface import Cause, Dataset
@@ -21,10 +21,10 @@ _WEIGHT = "weight entered as mass"
 _FLEXIBLE, _VERY_FLEXIBLE = 1e-3, 2e-3
 
 
-def diagnose(data: Dataset, failing: list[str]) -> dict[str, str]:
-    """A sentence for each failing quantity."""
+def diagnose(data: Dataset, failing: list[str], nodes: list[float]) -> dict[str, str]:
+    """A sentence for each failing quantity. `nodes` are the program's own, if they are known."""
     tolerance = data.analysis.case.tolerance_for(data.analysis.name)
-    other_models = cache(lambda: list(_other_models(data)))
+    other_models = cache(lambda: [*(_own_mesh(data, nodes) if nodes else _coarse_meshes(data)), *_other_models(data)])
     found = {}
     for quantity in failing:
         values, exact = data.values(quantity), data.values(quantity, data.analysis.exact)
@@ -87,6 +87,24 @@ def _factors(quantity: str) -> Iterator[tuple[float, str]]:
             yield 1 / gravity, f"mass entered as weight: the loads are {gravity:.4g} times too small (g in {unit})"
 
 
+def _formulations(beam: Beam) -> list[tuple[str, str]]:
+    linear = [("linear-reduced", "consistent"), ("linear-reduced", "lumped"), ("linear-full", "consistent")]
+    return [("standard", "consistent"), ("standard", "lumped"), *(linear if beam.has_shear else [])]
+
+
+def _own_mesh(data: Dataset, nodes: list[float]) -> Iterator[tuple[tuple[str, float], Any]]:
+    beam = data.analysis.beam
+    for element, mass in _formulations(beam) if 1 < len(nodes) < limits.PARTS / 2 else ():
+        with suppress(InputError):  # this mesh may have too few modes
+            jointed = beam.replace(masses=[*beam.masses, *(Mass(at=x, value=0) for x in nodes)])
+            count = len(fem.divisions(jointed))
+            case = data.analysis.case.replace(beam=jointed).overridden(elements=count, element=element, mass=mass)
+            text = (
+                f"a mesh too coarse: on the program's own nodes, {element} elements with {mass} mass give these values"
+            )
+            yield (text, 0.0), type(data.analysis)(case).solve_by_elements()
+
+
 def _other_models(data: Dataset) -> Iterator[tuple[tuple[str, float], Any]]:
     """The solutions of models that are often built by mistake, each with its description and handicap."""
     kind, case, beam = type(data.analysis), data.analysis.case, data.analysis.beam
@@ -100,15 +118,13 @@ def _other_models(data: Dataset) -> Iterator[tuple[tuple[str, float], Any]]:
     for text, heavy in _heavier(beam) if data.has_inertia else ():
         with suppress(InputError):
             yield (f"{_WEIGHT}, in {text}", _FLEXIBLE), kind(case.replace(beam=heavy)).exact
+
+
+def _coarse_meshes(data: Dataset) -> Iterator[tuple[tuple[str, float], Any]]:
+    kind, case, beam = type(data.analysis), data.analysis.case, data.analysis.beam
     least = len(fem.divisions(beam))
-    kinds = [("standard", "consistent"), ("standard", "lumped")]
-    kinds += [
-        ("linear-reduced", "consistent"),
-        ("linear-reduced", "lumped"),
-        ("linear-full", "consistent"),
-    ] * beam.has_shear
     for elements in range(least, least + data.meshes_to_try):
-        for element, mass in kinds:
+        for element, mass in _formulations(beam):
             with suppress(InputError):  # this mesh may have too few modes
                 text = f"a mesh too coarse: {elements} {element} elements with {mass} mass give these values"
                 meshed = case.overridden(elements=elements, element=element, mass=mass)

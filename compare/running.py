@@ -4,7 +4,7 @@ import os
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
@@ -12,7 +12,7 @@ from ..model import Case, Published
 from ..model.errors import located
 from ..model.results import Progress
 from ..model.threads import one_thread
-from .analyses import analyses_of
+from .analyses import KINDS, analyses_of
 from .analyses.interface import Analysis
 from .case_record import record
 from .jobs import run_jobs
@@ -20,8 +20,11 @@ from .loading import CaseLike, as_case
 from .programs.job import Solver
 from .result import Result
 from .rows import Row, Target
-from .solvers import Outcome, ask, name_of
+from .scoreboard import scores
+from .solvers import Outcome, as_solver, ask, name_of
 from .warning import given_earlier, keeping_warnings
+
+Solvers = Solver | str | list[Solver | str] | tuple[Solver | str, ...] | None
 
 
 @keeping_warnings
@@ -31,20 +34,42 @@ def run(
     elements: int | None = None,
     theory: str | None = None,
     tolerance: float | str | None = None,
-    solver: Solver | None = None,
+    solver: Solvers = None,
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> Result:
-    """The error table of one case or several. With a `solver`, it alone is on trial."""
+    """The error table of one case or several. A `solver` is on trial in place of ours; several get a scoreboard."""
     given = [cases] if isinstance(cases, Case | str | os.PathLike) else cases
     chosen = _named_apart(
         [as_case(case).overridden(elements=elements, theory=theory, tolerance=tolerance) for case in given]
     )
-    result = Result("run", solver=name_of(solver), warnings=given_earlier(chosen))
+    return tabulate(chosen, solver, executor, progress)
+
+
+def tabulate(
+    cases: list[Case],
+    solver: Solvers,
+    executor: Executor | None,
+    progress: Progress | None,
+    held: Callable[[Row], Row] = lambda row: row,
+) -> Result:
+    """`held` may judge each row again."""
+    solvers = [as_solver(each) for each in (solver if isinstance(solver, list | tuple) else [solver])] or [None]
+    names = [name_of(each) for each in solvers]
+    names = [name if names.count(name) == 1 else f"{name} ({n})" for n, name in enumerate(names, start=1)]
+    result, exact = Result("run", solver=", ".join(names), warnings=given_earlier(cases)), None
     with one_thread():
-        for solved in solve(chosen, solver, executor, progress):
-            result.rows += solved.rows
-            result.cases.append(record(solved.case, solved.analyses, solved.trials))
+        for name, each in zip(names, solvers, strict=True):
+            work = list(solve(cases, each, executor, progress, exact))
+            exact, rows = [solved.analyses for solved in work], [held(row) for solved in work for row in solved.rows]
+            result.cases = result.cases or [record(solved.case, solved.analyses, solved.trials) for solved in work]
+            if version := str(getattr(each, "version", "")):
+                result.versions[name] = version
+            if len(solvers) > 1:
+                seconds = {key: sum(solved.seconds.get(key, 0) for solved in work) for key in KINDS}
+                result.summary_rows += scores(name, version, rows, seconds)
+                rows = [replace(row, varied=row.varied | {"solver": name}) for row in rows]
+            result.rows += rows
     return result
 
 
@@ -55,26 +80,33 @@ class Solved:
     case: Case
     analyses: list[Analysis[Any]]
     trials: dict[str, Any]
-    rows: list[Row]
+    rows: list[Row] = field(default_factory=list)
+    seconds: dict[str, float] = field(default_factory=dict)
 
 
 def solve(
-    cases: list[Case], solver: Solver | None, executor: Executor | None = None, progress: Progress | None = None
+    cases: list[Case],
+    solver: Solver | None,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+    known: list[list[Analysis[Any]]] | None = None,
 ) -> Iterator[Solved]:
-    """Each side of each analysis is a job of its own."""
-    work = [Solved(case, analyses_of(case), {}, []) for case in cases]
+    """Each side of each analysis is a job of its own, unless the exact side is `known`."""
+    work = [Solved(case, analyses, {}) for case, analyses in zip(cases, known or map(analyses_of, cases), strict=True)]
     within = progress if executor is None and len(cases) == 1 else None
     jobs: list[Callable[[], Any]] = []
     for analysis in (analysis for solved in work for analysis in solved.analyses):
         analysis.refuse_early()
-        on_trial = partial(ask, solver, analysis) if solver else partial(analysis.solve_by_elements, None, within)
-        jobs += [on_trial, partial(analysis.solve_exactly, within)]
+        fresh = type(analysis)(analysis.case)  # without its exact answer, which need not travel
+        jobs.append(partial(ask, solver, fresh) if solver else partial(fresh.solve_by_elements, None, within))
+        jobs += [] if known else [partial(fresh.solve_exactly, within)]
     answers = iter(run_jobs(jobs, executor, progress))
     for solved in work:
         for analysis in solved.analyses:
-            trial, analysis.exact = next(answers), next(answers)
+            trial, analysis.exact = next(answers), analysis.exact if known else next(answers)
             if isinstance(trial, Outcome):
                 solved.rows.extend(trial.rows(analysis))
+                solved.seconds[analysis.name] = trial.seconds
                 continue
             solved.trials[analysis.name] = trial
             solved.rows.extend(analysis.judged(analysis.pairs(trial)))

@@ -4,6 +4,7 @@ import importlib
 import sys
 from dataclasses import dataclass, replace
 from pathlib import Path
+from time import perf_counter
 from typing import Any
 
 import numpy as np
@@ -24,6 +25,7 @@ class Outcome:
     left_out: tuple[str, ...] = ()
     verdict: str = ""
     reason: str = ""
+    seconds: float = 0.0
 
     def rows(self, analysis: Analysis[Any]) -> list[Row]:
         blank = Row(case=analysis.case.name, analysis=analysis.name, method="external")
@@ -34,15 +36,21 @@ class Outcome:
         return analysis.judged(analysis.answered(self.answers), "external") + skipped
 
 
+def as_solver(solver: Solver | str | None) -> Solver | None:
+    return load_solver(solver) if isinstance(solver, str) else solver
+
+
 def name_of(solver: Solver | None) -> str:
     return "beamcheck" if solver is None else str(getattr(solver, "name", type(solver).__name__))
 
 
 def load_solver(spec: str) -> Solver:
-    """The object that 'module:object' names; a class is instantiated. The module may be in the working folder."""
-    module, _, name = spec.rpartition(":")
+    """A program by its short name, or the object that 'module:object' names, which may be in the working folder."""
+    from .programs.registry import SOLVERS
+
+    module, _, name = SOLVERS.get(spec.lower(), spec).rpartition(":")
     if not module:
-        raise InputError(f"write module:object, not '{spec}'", "--solver")
+        raise InputError(f"write one of {', '.join(SOLVERS)} or module:object, not '{spec}'", "--solver")
     folder = Path(module).resolve().parent if module.endswith(".py") else Path.cwd()
     if str(folder) not in sys.path:
         sys.path.insert(0, str(folder))
@@ -50,7 +58,10 @@ def load_solver(spec: str) -> Solver:
         found = getattr(importlib.import_module(Path(module).stem if module.endswith(".py") else module), name)
         solver: Solver = found() if isinstance(found, type) else found
     except (Exception, SystemExit) as error:  # importing runs the user's code
-        raise InputError(f"cannot load '{spec}' ({_described(error)}); check the name", "--solver") from None
+        problem = (
+            str(error) if spec.lower() in SOLVERS else f"cannot load '{spec}' ({_described(error)}); check the name"
+        )
+        raise InputError(problem, "--solver") from None
     if not callable(getattr(solver, "solve", None)):
         raise InputError(f"'{spec}' has no method solve(job); give it one", "--solver")
     return solver
@@ -64,6 +75,7 @@ def ask(solver: Solver, analysis: Analysis[Any], mesh: Elements = None) -> Outco
     case, mesh = analysis.case, mesh or mesh_of(analysis.case)
     modes = getattr(analysis.settings, "modes", 1)
     jobs = analysis.jobs(Job(analysis.name, case, fem.nodes(case.beam, mesh), modes, ()), mesh)
+    started = perf_counter()
     try:
         answers = tuple(_checked(analysis, job, solver.solve(job)) for job in jobs)
     except Declined as declined:
@@ -71,7 +83,8 @@ def ask(solver: Solver, analysis: Analysis[Any], mesh: Elements = None) -> Outco
     except (Exception, SystemExit) as error:  # the solver's fault fails this case alone
         return Outcome(verdict="fail", reason=f"the solver failed: {_described(error)}")
     wanted = analysis.answer_shapes(jobs[0], answers[0])
-    return Outcome(answers, tuple(name for name in wanted if getattr(answers[0], name) is None))
+    left_out = tuple(name for name in wanted if getattr(answers[0], name) is None)
+    return Outcome(answers, left_out, seconds=perf_counter() - started)
 
 
 def _checked(analysis: Analysis[Any], job: Job, answer: Answer) -> Answer:

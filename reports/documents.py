@@ -9,7 +9,7 @@ from ..model.casefile import restore
 from .content import Block, Contents, Heading, Picture, Table, Text
 from .error_tables import error_tables, exception_table
 from .inputs import inputs_table
-from .study_tables import benchmark_table, by_source, source_table, split_table, summary_tables
+from .study_tables import benchmark_table, by_source, scoreboard_table, source_table, split_table, summary_tables
 
 TITLES = {
     "run": "Validation report",
@@ -73,6 +73,8 @@ def _rows_by_case(result: Result) -> dict[str, list[Row]]:
 
 
 def _study_tables(result: Result) -> list[Block]:
+    if result.kind in ("run", "validate"):
+        return [scoreboard_table(result.summary_rows)] if result.summary_rows else []
     tables = [
         *summary_tables(result.summary_rows),
         split_table(result.summary_rows),
@@ -97,8 +99,8 @@ def brief(result: Result, *, everything: bool = True) -> list[Block]:
     if result.cases and (everything or result.kind != "validate"):
         rows = _rows_by_case(result)
         # In a terminal, a quantity that is exact on every mesh needs only its line in the summary.
-        exact = {row["analysis"] for row in result.summary_rows}
-        exact -= {row["analysis"] for row in result.summary_rows if row["status"] != "exact"}
+        exact = {row["analysis"] for row in result.summary_rows if "status" in row}
+        exact -= {row["analysis"] for row in result.summary_rows if row.get("status") != "exact"}
         for case in result.cases:
             blocks += [Heading(case.name, 2), *(Text(note, "note") for note in case.notes)]
             blocks += error_tables(

@@ -84,6 +84,20 @@ def benchmark_table(benchmark: Records) -> Table:
     )
 
 
+def scoreboard_table(scores: Records) -> Table:
+    columns: list[Column] = [
+        ("program", False, lambda row: f"{row['solver']} {row['version'] or ''}".strip()),
+        ("analysis", False, lambda row: row["analysis"]),
+        ("attempts", True, lambda row: f"{row['attempted']} of {row['cases']}"),
+        ("pass", True, lambda row: str(row["passed"])),
+        ("fail", True, lambda row: str(row["failed"])),
+        ("worst", True, lambda row: percent(row["worst_error"])),
+        ("median", True, lambda row: percent(row["median_error"])),
+        ("time [s]", True, lambda row: figures(row["seconds"], 2)),
+    ]
+    return build(scores, columns, "scoreboard: cases attempted, rows, and errors")
+
+
 def by_source(result: Result) -> dict[str, list[Row]]:
     source_of = {case.name: case.source for case in result.cases}
     groups: dict[str, list[Row]] = defaultdict(list)

@@ -3,6 +3,7 @@ import os
 import sys
 from dataclasses import dataclass
 
+import installed
 import pytest
 from hypothesis import settings
 
@@ -50,3 +51,12 @@ def need():
             (pytest.fail if os.environ.get("BEAMCHECK_TEST_EVERYTHING") else pytest.skip)(f"needs {what}")
 
     return check
+
+
+@pytest.fixture
+def program(need):
+    def get(name):
+        need(installed.solver(name), name)
+        return installed.solver(name)
+
+    return get

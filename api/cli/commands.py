@@ -45,3 +45,5 @@ for command in (
     app.command()(command)
 app.command(context_settings={"allow_extra_args": True})(studies.sweep)
 app.command("report")(solving.render)
+app.command("import")(programs.import_deck)
+app.command()(programs.export)

@@ -14,7 +14,7 @@ def spread(
     function: Callable[..., "bc.Result"],
     cases: Iterable["bc.Case"],
     repeats: float,
-    how: tuple[str | None, int, str | None],
+    how: tuple[str | list[str] | None, int, str | None],
     progress: "Progress",
 ) -> "bc.Result":
     """Call it with the solver and the workers that (--solver, --jobs, --scheduler) name."""
@@ -22,7 +22,7 @@ def spread(
     from ..compare.solvers import load_solver
 
     name, jobs, scheduler = how
-    solver = None if name is None else load_solver(name)
+    solver = [load_solver(each) for each in name] if isinstance(name, list) else name and load_solver(name)
     seconds = (
         repeats
         * sum(analysis.rough_seconds() for case in cases for analysis in analyses_of(case))
@@ -30,6 +30,12 @@ def spread(
     )
     with bc.workers(jobs, scheduler, seconds) as executor:
         return function(solver=solver, executor=executor, progress=progress)
+
+
+def one_solver(names: list[str] | None) -> str | None:
+    if names and len(names) > 1:
+        raise bc.InputError("a study takes one solver; give it once, or use run or validate", "--solver")
+    return names[0] if names else None
 
 
 def case_with(name: str, **flags: Any) -> "bc.Case":

@@ -30,7 +30,19 @@ Element = Annotated[str | None, text("--element", "KIND", "standard, high-order,
 MassKind = Annotated[str | None, text("--mass", "KIND", "consistent or lumped.")]
 Theory = Annotated[str | None, text("--theory", "NAME", "euler-bernoulli, rayleigh, shear or timoshenko.")]
 Tolerance = Annotated[str | None, text("--tolerance", "1%", "The error allowed, in place of the case's.")]
-SolverName = Annotated[str | None, text("--solver", "MODULE:OBJECT", "Put this solver on trial in place of ours.")]
+SolverName = Annotated[
+    list[str] | None,
+    text("--solver", "NAME", "On trial in place of ours: opensees, pynite, mystran, calculix or module:object."),
+]
+ModelUnits = Annotated[
+    str | None, text("--model-units", "mm,N,s", "Length, force and time of decks and listings.", "Deck")
+]
+Plane = Annotated[
+    str | None, text("--plane", "y|z", "The direction of deflection, if the files leave it open.", "Deck")
+]
+Dialect = Annotated[
+    str | None, text("--dialect", "abaqus|calculix", "Whose input it is, where the two differ.", "Deck")
+]
 
 Output = Annotated[
     Format, Option("--format", case_sensitive=False, help="What goes to standard output.", rich_help_panel="Output")

@@ -7,7 +7,7 @@ from typer import Argument, Option
 import beamcheck as bc
 
 from . import options as o
-from .execution import execute
+from .execution import execute, messages, write_out
 from .flags import assignments, case_with, single_assignments
 from .options import Format, text
 
@@ -16,8 +16,13 @@ if TYPE_CHECKING:
 
 
 def check(
-    case: o.OneCase,
-    results: Annotated[list[str], Argument(metavar="RESULTS...", help="Modes, fields or histories: CSV, text, xlsx.")],
+    case: Annotated[str, Argument(metavar="CASE", help="A case file, a built-in case, or the program's own deck.")],
+    results: Annotated[list[str], Argument(metavar="RESULTS...", help="The program's own output, or plain tables.")],
+    model_units: o.ModelUnits = None,
+    nodes: Annotated[str | None, text("--nodes", "FILE", "Node positions, from a deck or a table.", "Deck")] = None,
+    plane: o.Plane = None,
+    subcase: Annotated[str | None, text("--subcase", "N", "One subcase, step or load case of several.", "Deck")] = None,
+    dialect: o.Dialect = None,
     theory: o.Theory = None,
     tolerance: o.Tolerance = None,
     match: Annotated[
@@ -44,7 +49,7 @@ def check(
 
     def work(_: "Progress") -> "bc.Result":
         return bc.check(
-            case_with(case, theory=theory, tolerance=tolerance),
+            case,
             results,
             columns=assignments(column, "--column"),
             column_units=single_assignments(unit, "--unit"),
@@ -55,6 +60,13 @@ def check(
             station=station,
             speed=speed,
             match=match,
+            model_units=model_units,
+            nodes=nodes,
+            plane=plane,
+            subcase=subcase,
+            dialect=dialect,
+            theory=theory,
+            tolerance=tolerance,
         )
 
     execute(work, output, report)
@@ -77,3 +89,40 @@ def gci(
         return bc.gci(file, dimension=dimension, tolerance=tolerance, columns=columns, decimal=decimal, sheet=sheet)
 
     execute(work, output, report)
+
+
+def import_deck(
+    deck: Annotated[str, Argument(metavar="DECK", help="Nastran bulk data, or Abaqus or CalculiX input.")],
+    model_units: o.ModelUnits = None,
+    plane: o.Plane = None,
+    subcase: Annotated[int | None, text("--subcase", "N", "One subcase or step of several.", "Deck")] = None,
+    dialect: o.Dialect = None,
+) -> None:
+    """Print a deck's beam as a case file."""
+    with messages():
+        from ..compare.programs.decks import read_deck
+        from ..model.casefile import to_toml
+        from ..reports.content import one_line
+
+        read = read_deck(deck, model_units, plane, dialect)
+        read.whole(subcase)  # a beam that no case can hold is refused here
+        notes = "".join(f"# {one_line(note)}\n" for note in ("Plain numbers are SI.", *read.notes))
+        write_out(notes + to_toml(read.merged(subcase)))
+
+
+def export(
+    case: o.OneCase,
+    to: Annotated[str, text("--to", "nastran|calculix", "The program.")],
+    analysis: Annotated[str | None, text("--analysis", "NAME", "Which of the case's analyses.")] = None,
+    elements: o.Elements = None,
+    theory: o.Theory = None,
+    mass: o.MassKind = None,
+    line_loads: Annotated[bool, Option("--line-loads", help="Write PLOAD1, which MYSTRAN drops.")] = False,
+) -> None:
+    """Print a case as another program's deck, in SI, on the case's mesh."""
+    with messages():
+        write_out(
+            bc.export_deck(
+                case_with(case, elements=elements, theory=theory, mass=mass), to, analysis, line_loads=line_loads
+            )
+        )

@@ -12,7 +12,7 @@ import beamcheck as bc
 
 from . import options as o
 from .execution import execute
-from .flags import case_with, counts_in, spread
+from .flags import case_with, counts_in, one_solver, spread
 from .options import Format, Part, text
 
 if TYPE_CHECKING:
@@ -41,7 +41,7 @@ def converge(
         chosen = case_with(case, theory=theory, tolerance=tolerance, element=element, mass=mass)
         sizes, counts = counts_in(elements, "--elements"), counts_in(steps, "--steps")
         study = partial(bc.converge, chosen, elements=sizes, steps=counts)
-        return spread(study, [chosen], 10 + sum(sizes or ()) / 1000, (solver, jobs, scheduler), progress)
+        return spread(study, [chosen], 10 + sum(sizes or ()) / 1000, (one_solver(solver), jobs, scheduler), progress)
 
     execute(work, output, report, part=part, everything=everything)
 
@@ -70,7 +70,7 @@ def mesh(
             compare.split(",") if compare else [],
         )
         study = partial(bc.mesh, chosen, target, compare=others)
-        return spread(study, [chosen], 30 * bool(others), (solver, jobs, scheduler), progress)
+        return spread(study, [chosen], 30 * bool(others), (one_solver(solver), jobs, scheduler), progress)
 
     execute(work, output, report, part=part)
 
@@ -104,6 +104,8 @@ def sweep(
         # What a solver's answers depend on cannot all be seen, so its sweep resumes only when told to.
         with nullcontext(checkpoint) if checkpoint or solver else cached_checkpoint(chosen, grid) as path:
             study = partial(bc.sweep, chosen, grid, checkpoint=path)
-            return spread(study, [chosen], prod(map(len, grid.values())), (solver, jobs, scheduler), progress)
+            return spread(
+                study, [chosen], prod(map(len, grid.values())), (one_solver(solver), jobs, scheduler), progress
+            )
 
     execute(work, output, report)

@@ -22,6 +22,8 @@ Modes = TypeVar("Modes", bound=ModeShapes)
 _MOST_SHAPES = 6
 # Leaving modes out fits many lists by chance, so it must fit this much better than another cause.
 _MISCOUNT_HANDICAP = 1e-3
+# A mesh may mix the shapes of eigenvalues this close.
+_ONE_EIGENVALUE = 2e-3
 
 
 class SpectrumAnalysis(Analysis[Modes]):
@@ -125,19 +127,35 @@ class ModeList(Dataset):
         self.has_inertia = analysis.quantity == "omega"
 
     def pairs(self, *, nearest: bool) -> Pairs:
-        if nearest:
-            return self._nearest()
+        found = list(self._nearest() if nearest else self._in_order())
+        shapes = [
+            self._mac(target, *self.listing.shapes[own]) for target, _, own in found if own in self.listing.shapes
+        ]
+        return [*((target, value) for target, value, _ in found), *shapes]
+
+    def _mac(self, target: Target, x: Floats, w: Floats) -> tuple[Target, float]:
+        """At the file's nodes, against all the exact shapes that have about this eigenvalue."""
+        count = len(self._more_targets(int(self.numbers.max()) + 2))
+        exact = self.analysis.at_least(count)
+        equal = np.abs(self.analysis.values(exact) - target.reference) <= _ONE_EIGENVALUE * target.scale
+        basis = exact.deflection(x.clip(0, self.analysis.beam.length))[equal].T
+        fitted = basis @ np.linalg.lstsq(basis, w)[0]
+        note = "MAC of the deflections at the file's nodes"
+        return replace(target, quantity="mac", reference=1.0, scale=1.0, note=note), float(fitted @ fitted / (w @ w))
+
+    def _in_order(self) -> list[tuple[Target, float, int]]:
+        """Each target with the file's value and mode number."""
         targets = self.analysis.targets(int(self.numbers.max()))
         if len(targets) < self.numbers.max():
             raise InputError(f"the beam has only {len(targets)} modes; set the others aside with --match nearest")
-        return [(targets[number - 1], value) for number, value in zip(self.numbers, self.given, strict=True)]
+        return [(targets[number - 1], value, number) for number, value in zip(self.numbers, self.given, strict=True)]
 
     def _more_targets(self, count: int) -> list[Target]:
         with suppress(InputError):  # there may be no exact modes beyond a limit in shear
             return self.analysis.targets(count)
         return self.analysis.targets(int(self.numbers.max()))
 
-    def _nearest(self) -> Pairs:
+    def _nearest(self) -> list[tuple[Target, float, int]]:
         """Every exact mode up to the file's highest must be there, and values far too low are no extra modes."""
         ceiling = self.given.max() * (1 + self.analysis.settings.tolerance)
         targets = self._more_targets(2 * len(self.given) + 4)
@@ -148,9 +166,13 @@ class ModeList(Dataset):
         if aside := [f"mode {self.numbers[n]} ({self.analysis.in_words(self.given[n])})" for n in extra]:
             self.notes.append(f"set aside as extra: {', '.join(aside)}")
         return [
-            (replace(target, note=f"the file's mode {self.numbers[partner[n]]}"), float(self.given[partner[n]]))
+            (
+                replace(target, note=f"the file's mode {self.numbers[partner[n]]}"),
+                float(self.given[partner[n]]),
+                int(self.numbers[partner[n]]),
+            )
             if n in partner
-            else (replace(target, note="missing from the file"), np.nan)
+            else (replace(target, note="missing from the file"), np.nan, 0)
             for n, target in enumerate(targets[: max(partner) + 1])
         ]
 

@@ -60,9 +60,15 @@ class StaticAnalysis(Analysis[StaticResult]):
         scale = float(max(abs(value), FLOOR * self.peaks[quantity.removeprefix("max_")]))
         return Target(analysis=self.name, quantity=quantity, reference=float(value), scale=scale, x=float(x), side=side)
 
-    def along(self, quantity: str, stations: Sequence[float] | Floats) -> list[list[Target]]:
-        """For each station one target, or its left and right where the quantity jumps."""
-        lefts, rights = (_field(self.exact, quantity, np.asarray(stations), side) for side in ("left", "right"))
+    def along(self, quantity: str, stations: Sequence[float] | Floats, reach: float = 0.0) -> list[list[Target]]:
+        """For each station one target, or its left and right where the quantity jumps within `reach` of it."""
+        x, edges = np.asarray(stations), self.exact.fields.edges
+        first, last = (
+            edges[np.searchsorted(edges, x + way * reach).clip(0, len(edges) - 1) - (way > 0)] for way in (-1, 1)
+        )
+        wide = (last > first) & (last - first <= 2 * reach)
+        lefts = _field(self.exact, quantity, np.where(wide, first, x), "left")
+        rights = _field(self.exact, quantity, np.where(wide, last, x), "right")
         return [
             [self._target(quantity, left, x, "left"), self._target(quantity, right, x, "right")]
             if abs(left - right) > 1e-9 * self.peaks[quantity]
@@ -162,7 +168,7 @@ def _field(result: StaticResult, quantity: str, x: Floats, side: str) -> Floats:
     """A reaction is zero where there is no support."""
     if quantity != "reaction":
         return result.at(quantity, x, side)
-    at_support = np.isclose(x[:, None], result.supports, rtol=0, atol=1e-9 * result.fields.edges[-1])
+    at_support = np.isclose(x[:, None], result.supports, rtol=0, atol=3e-9 * result.fields.edges[-1])
     return np.asarray(at_support @ result.reactions)
 
 
@@ -191,7 +197,10 @@ class _Fields(Dataset):
     def pairs(self, *, nearest: bool) -> Pairs:
         for samples in self.listing.samples:
             quantity, x, values = samples.quantity, samples.at, samples.values
-            beside = self.analysis.along(quantity, self._snapped(x))
+            # What a deck puts on one side of a hinge lies a hair to that side.
+            beside = self.analysis.along(
+                quantity, self._snapped(x), 3e-9 * self.analysis.beam.length * (quantity != "reaction")
+            )
             as_given = (
                 beside
                 if quantity == "reaction"

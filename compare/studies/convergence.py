@@ -19,7 +19,7 @@ from ..loading import CaseLike, as_case
 from ..programs.job import Solver
 from ..result import Result
 from ..rows import Setting
-from ..solvers import name_of
+from ..solvers import as_solver, name_of
 from ..warning import given_earlier, keeping_warnings
 from .levels import Level, Refiner
 from .tracks import error_charts, follow
@@ -31,7 +31,7 @@ def converge(
     *,
     elements: Sequence[int] | None = None,
     steps: Sequence[int] | None = None,
-    solver: Solver | None = None,
+    solver: Solver | str | None = None,
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> Result:
@@ -40,6 +40,7 @@ def converge(
     Given neither list, the mesh is refined, and for a moving load the step too, each with the other fixed.
     """
     case = as_case(case)
+    solver = as_solver(solver)
     if steps is not None and not case.stepped:
         raise InputError("only a moving load has time steps; add a [moving] table or drop it", "--steps", case.file)
     sizes = _in_order(elements, limits.ELEMENTS, "--elements") if elements is not None else None

@@ -23,7 +23,7 @@ from ..loading import CaseLike, as_case
 from ..programs.job import Solver
 from ..result import CaseRecord, Records, Result
 from ..rows import Row, percent, worst
-from ..solvers import name_of
+from ..solvers import as_solver, name_of
 from ..warning import given_earlier, keeping_warnings
 from .levels import Level, Refiner
 
@@ -39,7 +39,7 @@ def mesh(
     target: float | str = "0.1%",
     *,
     compare: Sequence[str] = (),
-    solver: Solver | None = None,
+    solver: Solver | str | None = None,
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> Result:
@@ -51,6 +51,7 @@ def mesh(
     with located(key="--target"):
         goal = read_tolerance(target)
     case = as_case(case).overridden(tolerance=target)
+    solver = as_solver(solver)
     if compare and solver:
         raise InputError("sets our own elements side by side, so it contradicts --solver; drop one", "--compare")
     searches = run_jobs([partial(_search, variant, solver) for variant in _variants(case, compare)], executor, progress)

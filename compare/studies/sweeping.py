@@ -33,7 +33,7 @@ from ..programs.job import Solver
 from ..result import Result, versions
 from ..rows import COLUMNS, Row, Setting
 from ..running import solve
-from ..solvers import name_of
+from ..solvers import as_solver, name_of
 from ..warning import given_earlier, keeping_warnings, warn_of_doubts
 from .checkpoint import Journal, Point
 from .sweep_points import varied_case
@@ -47,7 +47,7 @@ def sweep(
     vary: Mapping[str, Iterable[Any]],
     *,
     checkpoint: str | os.PathLike[str] | None = None,
-    solver: Solver | None = None,
+    solver: Solver | str | None = None,
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> Result:
@@ -57,6 +57,7 @@ def sweep(
     `checkpoint`, and are not solved again while their inputs and the versions stay the same.
     """
     case = as_case(case)
+    solver = as_solver(solver)
     points = _points(case, vary)
     journal = Journal(None if checkpoint is None else Path(checkpoint))
     on_trial = _identity(solver)

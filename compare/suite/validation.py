@@ -6,10 +6,10 @@ from dataclasses import replace
 from ...model import Case
 from ...model.results import Progress
 from ..loading import example_case, example_names
-from ..programs.job import Solver
 from ..result import Result
 from ..rows import Row
-from ..running import run
+from ..running import Solvers, tabulate
+from ..warning import keeping_warnings
 from .paper_charts import paper_charts
 
 FE_TOLERANCE = 1e-3
@@ -20,13 +20,11 @@ def suite() -> list[Case]:
     return sorted(map(example_case, example_names()), key=lambda case: (case.source == "beamcheck", case.source))
 
 
-def validate(
-    *, solver: Solver | None = None, executor: Executor | None = None, progress: Progress | None = None
-) -> Result:
-    """Our solvers and the published values, or else `solver`, against the exact answers."""
-    result = run(suite(), solver=solver, executor=executor, progress=progress)
-    rows = [held_tight(row) for row in result.rows]
-    return replace(result, kind="validate", rows=rows, charts=[] if solver else paper_charts())
+@keeping_warnings
+def validate(*, solver: Solvers = None, executor: Executor | None = None, progress: Progress | None = None) -> Result:
+    """Our solvers and the published values, or else one `solver` or several, against the exact answers."""
+    result = tabulate(suite(), solver, executor, progress, held_tight)
+    return replace(result, kind="validate", charts=[] if solver else paper_charts())
 
 
 def held_tight(row: Row) -> Row:

@@ -1,0 +1,56 @@
+"""A deck as a case, and a case as a deck."""
+
+import os
+
+from .. import fem
+from ..model import Case, InputError
+from ..model.errors import located, warn
+from ..model.fields import read_choice
+from .analyses import KINDS
+from .analyses.interface import mesh_of
+from .loading import CaseLike, as_case
+from .programs.decks import read_deck
+from .programs.job import Declined, Job
+from .programs.nodes import Meshed
+from .programs.registry import WRITERS
+
+
+def import_deck(
+    path: str | os.PathLike[str],
+    model_units: str,
+    *,
+    plane: str | None = None,
+    subcase: int | None = None,
+    dialect: str | None = None,
+) -> Case:
+    """The beam of a Nastran, Abaqus or CalculiX deck. `model_units` names its length, force and time: 'mm,N,s'."""
+    return read_deck(path, model_units, plane, dialect).whole(subcase)
+
+
+def export_deck(case: CaseLike, to: str, analysis: str | None = None, *, line_loads: bool = False) -> str:
+    """One analysis of the case as a `nastran` or `calculix` deck, in SI, on the case's mesh."""
+    case = as_case(case)
+    with located(key="--to", file=case.file):
+        write = WRITERS[to := read_choice(to, WRITERS)]
+    with located(key="--analysis", file=case.file):
+        if analysis is None and len(case.analyses) > 1:
+            raise InputError(f"a deck holds one analysis; choose one of {', '.join(case.analyses)}")
+        name = read_choice(analysis or case.analyses[0], KINDS)
+        if name not in case.analyses:
+            raise InputError(f"the case has no [{name}] table; add one, or choose one of {', '.join(case.analyses)}")
+    own = KINDS[name](case)
+    own.refuse_early()
+    job = Job(
+        name,
+        case,
+        fem.nodes(case.beam, mesh_of(case)),
+        getattr(own.settings, "modes", 1),
+        tuple(getattr(own.settings, "stations", ())),
+    )
+    try:
+        deck = write(Meshed.of(job), line_loads=line_loads)
+    except Declined as declined:
+        raise InputError(f"cannot be written, since {declined}", f"--to {to}", case.file) from None
+    if to == "calculix" and case.beam.theory != "timoshenko":
+        warn(f"CalculiX's beams are solids, so the deck is nearer timoshenko theory than {case.beam.theory}")
+    return deck
