@@ -51,7 +51,11 @@ def decode(content: bytes, file: str) -> str:
     if "\0" in text.rstrip("\0"):
         raise InputError("is not a text file; save it as UTF-8 text", file=file)
     text = text.replace("\ufeff", "").rstrip("\0\x1a")
-    return unicodedata.normalize("NFC", re.sub(r"\r*\n|\r", "\n", text))
+    return unicodedata.normalize("NFC", re.sub(r"\r+\n?", _line_ends, text) if "\r" in text else text)
+
+
+def _line_ends(run: re.Match[str]) -> str:
+    return "\n" if run[0].endswith("\n") else "\n" * len(run[0])
 
 
 def _decode_legacy(content: bytes, file: str) -> str:

@@ -119,6 +119,7 @@ class SpectrumAnalysis(Analysis[Modes]):
 
 class ModeList(Dataset):
     analysis: SpectrumAnalysis[Any]
+    _shapes: tuple[Any, Floats, Floats] | None = None
 
     def __init__(self, analysis: SpectrumAnalysis[Any], listing: Listing, usual: int) -> None:
         """`usual` is how many modes a run of the case would judge."""
@@ -135,10 +136,12 @@ class ModeList(Dataset):
 
     def _mac(self, target: Target, x: Floats, w: Floats) -> tuple[Target, float]:
         """At the file's nodes, against all the exact shapes that have about this eigenvalue."""
-        count = len(self._more_targets(int(self.numbers.max()) + 2))
-        exact = self.analysis.at_least(count)
+        if self._shapes is None or not np.array_equal(self._shapes[1], x):
+            exact = self.analysis.at_least(len(self._more_targets(int(self.numbers.max()) + 2)))
+            self._shapes = exact, x, exact.deflection(x.clip(0, self.analysis.beam.length))
+        exact, _, deflections = self._shapes
         equal = np.abs(self.analysis.values(exact) - target.reference) <= _ONE_EIGENVALUE * target.scale
-        basis = exact.deflection(x.clip(0, self.analysis.beam.length))[equal].T
+        basis = deflections[equal].T
         fitted = basis @ np.linalg.lstsq(basis, w)[0]
         note = "MAC of the deflections at the file's nodes"
         return replace(target, quantity="mac", reference=1.0, scale=1.0, note=note), float(fitted @ fitted / (w @ w))

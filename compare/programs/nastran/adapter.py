@@ -33,10 +33,11 @@ class Mystran:
 
     def solve(self, job: Job) -> Answer:
         model = Meshed.of(job)
-        layout = model.layout
+        layout, stiffest = model.layout, max(np.max(segment.E or 2e11) for segment in job.beam.segments)
         decline_if(
             {
                 "on this mesh every node is clamped": (layout.fixes_deflection & layout.fixes_rotation).all(),
+                "MYSTRAN raises an I under 2.2e-16 to that value": layout.EI.min() < 2.3e-16 * stiffest,
                 "the adapter solves only supported beams": free_motions(layout),
             }
         )

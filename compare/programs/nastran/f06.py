@@ -45,6 +45,7 @@ def read(text: str) -> Results:
     analysis = "buckling" if buckles else "modal"
 
     table, subcase, mode, of_mode, element = "", None, 0, False, 0
+    output = None  # the latest modes
     for number, line in enumerate(text.split("\n"), start=1):
         words = line[line[:2] in ("0 ", "1 ") :].split()  # without the printer's control character
         if not words:
@@ -72,9 +73,8 @@ def read(text: str) -> Results:
             output.measure = "load_factor" if buckles else "eigenvalue"
             output.modes[int(words[0])] = numbers(words[2:3], number, 1)[0]
         elif table == "shape":
-            own = next((output for output in reversed(results.outputs) if output.modes), None)
-            if own and words[1:2] != ["S"]:
-                own.shapes[mode][int(words[0])] = numbers(words[2:], number, 6)
+            if output and words[1:2] != ["S"]:
+                output.shapes[mode][int(words[0])] = numbers(words[2:], number, 6)
         elif table in ("displacements", "reactions"):
             if words[1:2] != ["S"]:
                 getattr(results.output("static", subcase), table)[int(words[0])] = numbers(words[2:], number, 6)

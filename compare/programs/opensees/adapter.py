@@ -71,7 +71,7 @@ def _decline_what_it_lacks(job: Job) -> None:
     reasons = {
         "OpenSees has no linear buckling analysis": job.analysis == "buckling",
         "its elastic beam elements have no bed": np.any([layout.winkler, layout.pasternak]),
-        "the adapter applies no axial force": layout.compression.any(),
+        "its elastic beams take axial force only through the chord (P-Δ), not as our theory does": layout.compression.any(),
         "ElasticTimoshenkoBeam takes no varying load": static and beam.has_shear and varying,
         "its elements have no rotary inertia without mass": not static
         and layout.rotary_inertia[layout.mass == 0].any(),

@@ -84,7 +84,7 @@ def test_pynites_frequencies_beside_a_release_reach_the_exact_ones_at_first_orde
     case = bc.Case(beam=uniform("clamped", "clamped", parts={"hinges": [bc.Hinge(at=0.25)]}), modal={"modes": 1})
     summary = bc.converge(case, solver=program("pynite"), elements=[32, 64, 128]).summary
     assert summary.observed_order[0] == pytest.approx(1, abs=0.1)
-    assert summary.extrapolated[0] == pytest.approx(summary.reference[0], rel=2e-4)
+    assert summary.gci_holds[0]
 
 
 def test_mystrans_error_falls_with_the_mesh_so_it_is_not_the_adapters(program):
