@@ -1,7 +1,7 @@
 """Immutable descriptions of beams and cases, case files, result types and errors."""
 
 from .analyses import Axle, Buckling, Fem, Modal, Moving, Static
-from .attachments import Distributed, Force, Hinge, Mass, Moment, Support
+from .attachments import Axial, Curvature, Distributed, Force, Hinge, Mass, Moment, Support, Temperature, Weight
 from .beam import Beam
 from .case import Case
 from .errors import InputError, InputWarning
@@ -11,11 +11,13 @@ from .sections import Section
 from .segment import Segment
 
 __all__ = [
+    "Axial",
     "Axle",
     "Beam",
     "Buckling",
     "BucklingResult",
     "Case",
+    "Curvature",
     "Distributed",
     "Fem",
     "Force",
@@ -34,4 +36,6 @@ __all__ = [
     "Static",
     "StaticResult",
     "Support",
+    "Temperature",
+    "Weight",
 ]

@@ -13,6 +13,7 @@ from .positions import Position
 ANALYSES = ("static", "modal", "buckling", "moving")
 ELEMENT_KINDS = ("standard", "high-order", "linear-reduced", "linear-full")
 MASS_KINDS = ("consistent", "lumped")
+TAPER_KINDS = ("integrated", "stepped")
 
 _Stations = Annotated[tuple[Position, ...], several(limits.PARTS)]
 _Speed = Annotated[float, measure(units.SPEED, "positive")]
@@ -24,6 +25,7 @@ class Fem(Record):
     elements: Annotated[int, count(limits.ELEMENTS)] | None = None
     element: Annotated[str, choice(ELEMENT_KINDS)] = "standard"
     mass: Annotated[str, choice(MASS_KINDS)] = "consistent"
+    taper: Annotated[str, choice(TAPER_KINDS)] = "integrated"
 
 
 class Static(Record):

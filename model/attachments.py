@@ -2,14 +2,15 @@
 
 import re
 from collections.abc import Mapping
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, Self, get_args
 
 from pydantic import Field, PlainValidator, SerializeAsAny, model_validator
 
 from . import units
 from .errors import InputError, located
-from .fields import Record, choice, measure, read_choice
+from .fields import Record, Size, choice, measure, read_choice
 from .positions import Position
+from .varying import Varying, varying
 
 _RotationalSpring = Annotated[float, measure(units.ROTATIONAL_STIFFNESS, "non-negative")]
 _Intensity = Annotated[float, measure(units.FORCE_PER_LENGTH)]
@@ -55,7 +56,7 @@ class Hinge(Record):
 
 
 class Mass(Record):
-    """A point mass. It has inertia and no weight."""
+    """A point mass. Its weight acts only through a `Weight` load or an `Axial` gravity."""
 
     at: Position
     value: Annotated[float, measure(units.MASS, "non-negative")]
@@ -78,32 +79,86 @@ class Moment(Record):
     value: Annotated[float, measure(units.MOMENT)]
 
 
-class Distributed(Record):
-    """A load per length, positive down, from `value` at `start` to `end_value` at `end`.
+class Spread(Record):
+    """Case files spell `start` and `end` as `from` and `to`. They default to the ends of the beam."""
 
-    Case files spell `start` and `end` as `from` and `to`. They default to the ends of the beam.
-    """
-
-    type: Literal["distributed"] = "distributed"
-    value: _Intensity
     start: Position = Field(0.0, alias="from")
     end: Position | None = Field(None, alias="to")
+
+
+class Distributed(Spread):
+    """A load per length, positive down: `value`, straight on to `end_value`, or through a list of values."""
+
+    type: Literal["distributed"] = "distributed"
+    value: Annotated[Varying, varying(units.FORCE_PER_LENGTH)]
     end_value: _Intensity | None = None
 
+    @property
+    def intensity(self) -> Varying:
+        return self.value if self.end_value is None or isinstance(self.value, tuple) else (self.value, self.end_value)
 
-_LOADS: dict[str, type[Record]] = {"force": Force, "moment": Moment, "distributed": Distributed}
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if isinstance(self.value, tuple) and self.end_value is not None:
+            raise InputError("contradicts a list of values, whose last is the end's; remove it", "end_value")
+        return self
+
+
+class Weight(Record):
+    """Of `mass_per_length` and the point masses. `value` is g."""
+
+    type: Literal["weight"] = "weight"
+    value: Annotated[float, measure(units.ACCELERATION)] = units.GRAVITY
+
+
+class Temperature(Spread):
+    """The bottom face's temperature less the top's. Without `depth`, the section's is used."""
+
+    type: Literal["temperature"] = "temperature"
+    value: Annotated[float, measure(units.TEMPERATURE)]
+    expansion: Annotated[float, measure(units.EXPANSION)]
+    depth: Size | None = None
+
+
+class Curvature(Spread):
+    """One that the beam takes without stress, sagging positive: moment = −EI (θ′ + value)."""
+
+    type: Literal["curvature"] = "curvature"
+    value: Annotated[float, measure(units.CURVATURE)]
+
+
+class Axial(Record):
+    """Compression from standing on x = 0 under `gravity`, and tension from `spin` about x = −`hub_radius`."""
+
+    gravity: Annotated[float, measure(units.ACCELERATION)] = 0.0
+    spin: Annotated[float, measure(units.CIRCULAR_FREQUENCY)] = 0.0
+    hub_radius: Annotated[float, measure(units.LENGTH, "non-negative")] = 0.0
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.hub_radius and "spin" not in self.model_fields_set:
+            raise InputError("has no effect without spin; give spin, or remove it", "hub_radius")
+        return self
+
+
+AnyLoad = Force | Moment | Distributed | Weight | Temperature | Curvature
+_LOADS: dict[str, type[Record]] = {kind.__name__.lower(): kind for kind in get_args(AnyLoad)}
 
 
 def _read_load(given: object) -> object:
-    if isinstance(given, Force | Moment | Distributed):
+    if isinstance(given, AnyLoad):
         return given
     if not isinstance(given, Mapping) or "type" not in given:
-        raise InputError("is missing; give force, moment or distributed", "type")
+        raise InputError(f"is missing; give one of {', '.join(_LOADS)}", "type")
     with located(key="type"):
         kind = read_choice(given["type"], _LOADS)
-    if re.search("triang|trapez|uvl|linear", str(given["type"]).lower()) and "end_value" not in given:
+    if (
+        re.search("triang|trapez|uvl|linear", str(given["type"]).lower())
+        and "end_value" not in given
+        and not isinstance(given.get("value"), list | tuple)
+    ):
         raise InputError(f"is missing, and a {given['type']} load needs it; give the value at its end", "end_value")
     return _LOADS[kind](**{**given, "type": kind})
 
 
-Load = Annotated[SerializeAsAny[Force | Moment | Distributed], PlainValidator(_read_load)]
+Load = Annotated[SerializeAsAny[AnyLoad], PlainValidator(_read_load)]

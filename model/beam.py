@@ -10,7 +10,7 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from . import limits
-from .attachments import Distributed, Hinge, Load, Mass, Moment, Support
+from .attachments import Axial, Hinge, Load, Mass, Moment, Spread, Support, Temperature, Weight
 from .errors import InputError
 from .fields import Record, choice, several
 from .positions import with_places
@@ -30,6 +30,12 @@ class Beam(Record):
     masses: Annotated[tuple[Mass, ...], several(limits.PARTS)] = Field((), alias="mass")
     loads: Annotated[tuple[Load, ...], several(limits.PARTS)] = Field((), alias="load")
     theory: Annotated[str, choice(THEORIES)] = "euler-bernoulli"
+    axial: Axial | None = None
+
+    @property
+    def varies(self) -> bool:
+        """Whether any property, or the axial force, changes within a segment."""
+        return any(segment.varies or (self.axial and segment.products.mass_per_length) for segment in self.segments)
 
     @property
     def length(self) -> float:
@@ -122,14 +128,35 @@ class Beam(Record):
                     problem = f"is in the same place as {name} {one}, x = {first:g} m; merge the two"
                     raise InputError(problem, f"{name}.{other}.at")
         for number, load in enumerate(self.loads, start=1):
-            if not isinstance(load, Distributed):
-                require_on_beam(load.at, length, f"load.{number}.at")
+            if not isinstance(load, Spread):
+                require_on_beam(getattr(load, "at", 0.0), length, f"load.{number}.at")
                 continue
             end = length if load.end is None else load.end
             require_on_beam(load.start, length, f"load.{number}.from")
             require_on_beam(end, length, f"load.{number}.to")
             if end - load.start <= gap:
                 raise InputError(f"must lie to the right of from = {load.start:g} m", f"load.{number}.to")
+        return self
+
+    @model_validator(mode="after")
+    def _check_what_loads_need(self) -> Self:
+        weighed = [f"load.{n}" for n, load in enumerate(self.loads, start=1) if isinstance(load, Weight)]
+        for key in (weighed + ["axial"] * bool(self.axial and (self.axial.gravity or self.axial.spin)))[:1]:
+            masses = [segment.products.mass_per_length for segment in self.segments]
+            if None in masses:
+                problem = f"is missing, and {key} needs the weight; give it (0 for a massless beam), or density and A"
+                raise InputError(problem, f"segment.{masses.index(None) + 1}.mass_per_length")
+            if not any(masses) and not any(mass.value for mass in self.masses):
+                raise InputError(
+                    "the beam has no mass, so it has no weight; give it mass_per_length or a [[mass]]", key
+                )
+        gap = COINCIDENCE * self.length
+        for number, load in enumerate(self.loads, start=1):
+            if isinstance(load, Temperature) and load.depth is None:
+                for segment, (start, end) in zip(self.segments, pairwise(self.steps), strict=True):
+                    if segment.section is None and load.start < end - gap and (load.end or inf) > start + gap:
+                        problem = f"is missing, and the segment from x = {start:g} m has no section to give it; add it"
+                        raise InputError(problem, f"load.{number}.depth")
         return self
 
     @model_validator(mode="after")

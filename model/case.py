@@ -94,11 +94,12 @@ class Case(Record):
         elements: int | None = None,
         element: str | None = None,
         mass: str | None = None,
+        taper: str | None = None,
         theory: str | None = None,
         tolerance: float | str | None = None,
     ) -> Self:
         """A copy with the command line's settings. Another theory sets the published values aside."""
-        mesh = {"elements": elements, "element": element, "mass": mass}
+        mesh = {"elements": elements, "element": element, "mass": mass, "taper": taper}
         changes: dict[str, Any] = {"fem": self.fem.replace(**{k: v for k, v in mesh.items() if v is not None})}
         if theory is not None:
             changes["beam"] = self.beam.replace(theory=theory)

@@ -109,7 +109,7 @@ def to_toml(document: Mapping[str, Any]) -> str:
         return [f"{key} = {written(keys[key])}" for key in sorted(keys, key=lambda key: key != "type")]
 
     lines = table({key: value for key, value in document.items() if not isinstance(value, list | Mapping)})
-    for key in sorted(document, key=lambda key: isinstance(document[key], Mapping)):
+    for key in sorted(document, key=lambda key: isinstance(document[key], Mapping) and key != "axial"):
         if isinstance(value := document[key], Mapping):
             lines += ["", f"[{key}]", *table(value)]
         for entry in value if isinstance(value, list) else ():

@@ -106,11 +106,11 @@ def held_for_buckling(layout: Layout) -> Layout:
 
     Such a pin carries no force and changes no buckling factor.
     """
-    if not (layout.compression > 0).any():
+    if not layout.is_compressed.any():
         raise InputError("buckling needs compression, and no segment has any; give it", "segment.compression")
     fixed = layout.fixes_deflection.copy()
     for motion in free_motions(layout):
-        if motion.slopes(layout)[layout.compression > 0].any():
+        if motion.slopes(layout)[layout.is_compressed].any():
             raise InputError(
                 f"the beam is a mechanism, loose {motion.place(layout)}, so it buckles under any "
                 "compression (critical factor 0); add a support",
@@ -120,7 +120,13 @@ def held_for_buckling(layout: Layout) -> Layout:
     return replace(layout, fixes_deflection=fixed)
 
 
-def past_buckling(factor: float) -> InputError:
+def past_buckling(factor: float, layout: Layout) -> InputError:
+    axial = layout.profile.axial
+    if axial and axial.gravity > 0:
+        problem = (
+            f"the column buckles under its own weight: the critical load factor is {factor:.6g}, and must be above 1"
+        )
+        return InputError(f"{problem}; shorten or stiffen it, or ask only for [buckling]", "axial.gravity")
     return InputError(
         f"the compression is past buckling: the critical load factor is {factor:.6g}, and must be above 1; "
         "reduce the compression or stiffen the beam",

@@ -1,24 +1,28 @@
-"""A beam as arrays: uniform intervals between joints. Bookkeeping only; both solvers start from it."""
+"""A beam as arrays: intervals between joints. Bookkeeping only; both solvers start from it."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from typing import Self
+from dataclasses import dataclass, field, fields, replace
+from functools import cached_property
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .analyses import Moving
 from .arrays import Bools, Floats, Ints
-from .attachments import Distributed, Force, Hinge, Mass, Moment, Support
+from .attachments import Hinge, Mass, Support
 from .beam import COINCIDENCE, Beam, require_on_beam
 from .positions import placed
+from .profile import Profile, Properties
 
-_BY_INTERVAL = ("EI", "shear_flexibility", "mass", "rotary_inertia", "winkler", "pasternak", "compression")
+# Both ends and Simpson's points between them, and the weights that give a mean from these.
+_SAMPLES = np.linspace(0, 1, 17)
+_MEAN = np.array([1, *[4, 2] * 7, 4, 1]) / 48
 
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    """Terms that the theory leaves out are zero here."""
+    """Terms that the theory leaves out are zero here. An interval that `varies` holds its means; see `sample`."""
 
     x: Floats
     # one for each interval
@@ -29,6 +33,7 @@ class Layout:
     winkler: Floats
     pasternak: Floats
     compression: Floats
+    varies: Bools
     # one for each joint
     supported: Bools
     fixes_deflection: Bools
@@ -40,6 +45,7 @@ class Layout:
     hinge_stiffness: Floats
     point_mass: Floats
     point_inertia: Floats
+    profile: Profile = field(repr=False)
 
     @classmethod
     def of(cls, beam: Beam, extra_joints: Iterable[float] = ()) -> Self:
@@ -47,21 +53,15 @@ class Layout:
         steps = np.array(beam.steps)
         attached = [part.at for parts in (beam.supports, beam.hinges, beam.masses) for part in parts]
         x = merge_points(merge_points(steps, attached), list(extra_joints))
-        properties = []
-        for segment in beam.segments:
-            EI, mass, kGA, rotary = segment.products
-            properties.append(
-                (
-                    EI,
-                    1 / kGA if beam.has_shear and kGA else 0.0,
-                    (mass or 0.0) + segment.foundation_mass,
-                    (rotary or 0.0) if beam.has_rotary_inertia else 0.0,
-                    segment.winkler,
-                    segment.pasternak,
-                    segment.compression,
-                )
-            )
-        by_interval = np.array(properties, float)[np.searchsorted(steps, (x[:-1] + x[1:]) / 2) - 1].T
+        profile, middles = Profile(beam), (x[:-1] + x[1:]) / 2
+        owners = profile.owners(middles)
+        varies = np.array([bool(s.varies or (beam.axial and s.products.mass_per_length)) for s in beam.segments])[
+            owners
+        ]
+        if beam.axial or varies.any():
+            by_interval = _means(profile, x)
+        else:
+            by_interval = Properties(*np.array([profile.of_segment(s, 0.5) for s in beam.segments], float)[owners].T)
 
         def gather(parts: Sequence[Support | Hinge | Mass], name: str = "") -> Floats:
             joints = nearest(x, [part.at for part in parts])
@@ -70,7 +70,9 @@ class Layout:
 
         return cls(
             x=x,
-            **dict(zip(_BY_INTERVAL, by_interval, strict=True)),
+            **by_interval._asdict(),
+            varies=varies,
+            profile=profile,
             supported=gather(beam.supports) > 0,
             fixes_deflection=gather(beam.supports, "fixes_deflection") > 0,
             fixes_rotation=gather(beam.supports, "fixes_rotation") > 0,
@@ -83,6 +85,38 @@ class Layout:
             point_inertia=gather(beam.masses, "rotary_inertia"),
         )
 
+    def split(self, points: Floats) -> Self:
+        """With a bare joint at each of these points, which are none of its own."""
+        x = np.sort(np.append(self.x, points))
+        joints, source = np.searchsorted(x, self.x), np.searchsorted(self.x, x[:-1], side="right") - 1
+        changes: dict[str, Any] = {"x": x, "varies": self.varies[source], **_means(self.profile, x)._asdict()}
+        for name in (own.name for own in fields(self) if own.name not in (*changes, "profile")):
+            changes[name] = np.zeros(len(x), getattr(self, name).dtype)
+            changes[name][joints] = getattr(self, name)
+        return replace(self, **changes)
+
+    def sample(self, xi: Any, intervals: Ints | slice = slice(None)) -> Properties:
+        """The properties, [interval, point], at these shares of the intervals' lengths."""
+        starts, lengths = self.x[:-1][intervals, None], self.lengths[intervals, None]
+        if self.varies.any():
+            return self.profile.at((starts + lengths / 2)[:, 0], starts + lengths * xi)
+        return Properties(*(getattr(self, name)[intervals, None] + 0 * xi for name in Properties._fields))
+
+    def stepped(self) -> Self:
+        """Each interval uniform, with its midpoint's properties."""
+        middle = {name: values[:, 0] for name, values in self.sample(np.array([0.5]))._asdict().items()}
+        return replace(self, varies=np.zeros_like(self.varies), **middle)
+
+    @cached_property
+    def sampled(self) -> Properties:
+        """At points that are close enough to show each interval's extremes."""
+        return self.sample(_SAMPLES if self.varies.any() else _SAMPLES[:1])
+
+    @property
+    def is_compressed(self) -> Bools:
+        force = self.sampled.compression
+        return np.asarray(force.max(axis=1) > 1e-14 * np.abs(force).max(axis=1))
+
     @property
     def length(self) -> float:
         return float(self.x[-1])
@@ -94,6 +128,11 @@ class Layout:
     @property
     def holds_deflection(self) -> Bools:
         return self.fixes_deflection | (self.translational > 0)
+
+
+def _means(profile: Profile, x: Floats) -> Properties:
+    found = profile.at((x[:-1] + x[1:]) / 2, x[:-1, None] + np.diff(x)[:, None] * _SAMPLES)
+    return Properties(*(values[:, 0] + (values - values[:, :1]) @ _MEAN for values in found))
 
 
 def nearest(points: Floats, x: ArrayLike) -> Ints:
@@ -114,33 +153,6 @@ def locate(edges: Floats, x: Floats, side: str = "right") -> tuple[Ints, Floats]
     nudge = COINCIDENCE * edges[-1] * (-1 if side == "left" else 1)
     piece = np.clip(np.searchsorted(edges, x + nudge) - 1, 0, len(edges) - 2)
     return piece, np.clip((x - edges[piece]) / (edges[piece + 1] - edges[piece]), 0, 1)
-
-
-def load_points(beam: Beam) -> list[float]:
-    """Where a load acts, starts or stops."""
-    points: list[float] = []
-    for load in beam.loads:
-        points += [load.start, load.end or 0.0] if isinstance(load, Distributed) else [load.at]
-    return points
-
-
-def loads_on(beam: Beam, x: Floats) -> tuple[Floats, Floats, Floats]:
-    """The force and the couple at each point, and the load per length at both ends of each interval.
-
-    `x` must hold every one of `load_points`.
-    """
-    forces, couples, intensity = np.zeros(len(x)), np.zeros(len(x)), np.zeros((len(x) - 1, 2))
-    middles = (x[:-1] + x[1:]) / 2
-    for load in beam.loads:
-        if isinstance(load, Force | Moment):
-            (forces if isinstance(load, Force) else couples)[np.searchsorted(middles, load.at)] += load.value
-            continue
-        first, last = np.searchsorted(middles, [load.start, x[-1] if load.end is None else load.end])
-        ends = [load.value, load.value if load.end_value is None else load.end_value]
-        values = np.interp(x[first : last + 1], x[[first, last]], ends)
-        intensity[first:last, 0] += values[:-1]
-        intensity[first:last, 1] += values[1:]
-    return forces, couples, intensity
 
 
 def default_stations(beam: Beam, *, moving: bool) -> Floats:

@@ -9,6 +9,7 @@ from .beam import Beam
 from .case import Case
 from .layout import Layout
 from .segment import Segment
+from .varying import value_at
 
 _SLOWEST_WAVE, _FASTEST_WAVE = 10.0, 3e4  # in m/s: below rubber's, above diamond's
 _SOFTEST, _STIFFEST = 1e6, 2e12  # moduli in Pa
@@ -41,21 +42,20 @@ def doubts(case: Case) -> Iterator[str]:
 
 def _segment_doubts(segment: Segment, length: float) -> Iterator[tuple[str, str]]:
     section, cure = segment.section, 'a plain number is SI, so write others like "200 mm"'
-    size = max(section.depth or 0, section.diameter or 0) if section else 0
-    if size > length:
+    E, I, A, density = (value_at(getattr(segment, key) or 0.0, 0.5) for key in ("E", "I", "A", "density"))
+    if section and (size := section.at(0.5).depth) > length:
         yield "section", f"it is {size:g} m deep, on a beam {length:g} m long; {cure}"
-    elif segment.I and segment.A and sqrt(segment.I / segment.A) > length:
-        radius = sqrt(segment.I / segment.A)
+    elif I and A and (radius := sqrt(I / A)) > length:
         yield "I", f"with A it gives a radius of gyration of {radius:.3g} m, more than the length; check both units"
-    elif segment.I and not segment.A and length**4 < segment.I:
-        yield "I", f"{segment.I:g} m^4 needs a section larger than the beam is long; check its unit"
-    area = segment.A or (section.area if section else None)
-    density = segment.density or (segment.mass_per_length / area if segment.mass_per_length and area else None)
-    if segment.E and density and not _SLOWEST_WAVE < (speed := sqrt(segment.E / density)) < _FASTEST_WAVE:
-        key = "density" if segment.density else "mass_per_length"
+    elif not A and length**4 < I:
+        yield "I", f"{I:g} m^4 needs a section larger than the beam is long; check its unit"
+    area = A or (section.area if section else 0)
+    heavy = density or (value_at(segment.mass_per_length or 0.0, 0.5) / area if area else 0)
+    if E and heavy > 0 and not _SLOWEST_WAVE < (speed := sqrt(E / heavy)) < _FASTEST_WAVE:
+        key = "density" if density else "mass_per_length"
         yield key, f"with E it gives a wave speed of {speed:.3g} m/s, which no material has; check both units"
-    elif segment.E and segment.E > _STIFFEST:
-        yield "E", f"{segment.E:g} Pa is stiffer than any material; check its unit, unless the part is meant as rigid"
+    elif E > _STIFFEST:
+        yield "E", f"{E:g} Pa is stiffer than any material; check its unit, unless the part is meant as rigid"
 
 
 def deflection_doubts(beam: Beam, deflection: float) -> Iterator[str]:
@@ -66,7 +66,7 @@ def deflection_doubts(beam: Beam, deflection: float) -> Iterator[str]:
         return
     suspect = "check the units of the stiffness (E, I or EI), the springs and the loads"
     for number, segment in enumerate(beam.segments, start=1):
-        if segment.E and segment.E < _SOFTEST:
-            suspect = f'the likely cause is segment.{number}.E = {segment.E:g} Pa; write it like "210 GPa"'
+        if 0 < (E := value_at(segment.E or 0.0, 0.5)) < _SOFTEST:
+            suspect = f'the likely cause is segment.{number}.E = {E:g} Pa; write it like "210 GPa"'
             break
     yield f"the beam deflects {abs(deflection):.3g} m over a span of {span:g} m, too much for linear theory; {suspect}"

@@ -4,14 +4,18 @@ Area and second moment are exact for sharp corners. Cowper's coefficients for I 
 assume thin walls, and are taken on the walls' centre lines.
 """
 
+from dataclasses import dataclass
 from math import pi
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
 from pydantic import model_validator
 
+from . import units
 from .errors import InputError
-from .fields import Record, Size, choice
+from .fields import Record, choice
+from .varying import Varying, least, value_at, varying, where
 
+Size = Annotated[Varying, varying(units.LENGTH, "positive")]
 _PLATED = ("width", "depth", "flange_thickness", "web_thickness")
 _SIZES = {
     "rectangle": ("width", "depth"),
@@ -23,7 +27,10 @@ _SIZES = {
 
 
 class Section(Record):
-    """A shape with its outer sizes. For an I or a box, `thickness` may stand for both walls."""
+    """A shape with its outer sizes. For an I or a box, `thickness` may stand for both walls.
+
+    Where the sizes vary, `area` and the other properties are those at the middle; `at` gives others.
+    """
 
     shape: Annotated[str, choice(_SIZES)]
     width: Size | None = None
@@ -42,42 +49,79 @@ class Section(Record):
             if (getattr(self, name) is None) == (name in needed):
                 fault = "is missing" if name in needed else "does not apply"
                 raise InputError(f"{fault}; this {self.shape} section takes {', '.join(needed)}", name)
-        if min(self._outline()[2:]) < 0:
-            raise InputError("the walls are thicker than the section; make them thinner")
+        width, depth, flange, web = self._sizes()
+        for outer, wall, count in ((width, web, 1 if self.shape == "I" else 2), (depth, flange, 2)):
+            room, xi = least((1, outer), (-count, wall))
+            if room < -1e-12 * value_at(outer, xi):
+                place = f" {where(xi)}" if self.varies else ""
+                raise InputError(f"the walls are thicker than the section{place}; make them thinner")
         return self
 
-    def _walls(self) -> tuple[float, float]:
-        return self.flange_thickness or self.thickness or 0, self.web_thickness or self.thickness or 0
+    @property
+    def varies(self) -> bool:
+        return any(isinstance(size, tuple) for size in self._sizes())
 
-    def _outline(self) -> tuple[float, float, float, float]:
-        """Outer width and depth, then the width and depth of what is cut away."""
-        width, depth = self.width or self.diameter or 0, self.depth or self.diameter or 0
-        if self.shape in ("rectangle", "circle"):
-            return width, depth, 0, 0
-        flange, web = self._walls()
-        return width, depth, width - (web if self.shape == "I" else 2 * web), depth - 2 * flange
+    def _sizes(self) -> tuple[Varying, Varying, Varying, Varying]:
+        """Outer width and depth, and the thickness of the flange and of the web."""
+        outer = self.width or self.diameter or 0, self.depth or self.diameter or 0
+        return *outer, self.flange_thickness or self.thickness or 0, self.web_thickness or self.thickness or 0
+
+    def at(self, xi: Any) -> "Outline":
+        return Outline(self.shape, *(value_at(size, xi) for size in self._sizes()))
 
     @property
     def area(self) -> float:
-        width, depth, cut_width, cut_depth = self._outline()
-        return (width * depth - cut_width * cut_depth) * (pi / 4 if self.diameter else 1)
+        return float(self.at(0.5).area)
 
     @property
     def second_moment(self) -> float:
-        width, depth, cut_width, cut_depth = self._outline()
-        return (width * depth**3 - cut_width * cut_depth**3) * (pi / 64 if self.diameter else 1 / 12)
+        return float(self.at(0.5).second_moment)
 
     def shear_coefficient(self, poisson: float) -> float:
         """Cowper's coefficient for this Poisson's ratio."""
-        nu = poisson
+        return float(self.at(0.5).shear_coefficient(poisson))
+
+
+@dataclass(frozen=True)
+class Outline:
+    """A section's sizes at one place, or as arrays at many."""
+
+    shape: str
+    width: Any
+    depth: Any
+    flange: Any
+    web: Any
+
+    def _outline(self) -> tuple[Any, Any, Any, Any]:
+        """Outer width and depth, then the width and depth of what is cut away."""
+        if self.shape in ("rectangle", "circle"):
+            return self.width, self.depth, 0, 0
+        cut_width = self.width - (self.web if self.shape == "I" else 2 * self.web)
+        return self.width, self.depth, cut_width, self.depth - 2 * self.flange
+
+    @property
+    def is_round(self) -> bool:
+        return self.shape in ("circle", "tube")
+
+    @property
+    def area(self) -> Any:
+        width, depth, cut_width, cut_depth = self._outline()
+        return (width * depth - cut_width * cut_depth) * (pi / 4 if self.is_round else 1)
+
+    @property
+    def second_moment(self) -> Any:
+        width, depth, cut_width, cut_depth = self._outline()
+        return (width * depth**3 - cut_width * cut_depth**3) * (pi / 64 if self.is_round else 1 / 12)
+
+    def shear_coefficient(self, nu: Any) -> Any:
         width, depth, cut_width, _ = self._outline()
         if self.shape == "rectangle":
             return 10 * (1 + nu) / (12 + 11 * nu)
-        if self.diameter:
+        if self.is_round:
             m = cut_width / width
             s = (1 + m**2) ** 2
             return 6 * (1 + nu) * s / ((7 + 6 * nu) * s + (20 + 12 * nu) * m**2)
-        flange, web = self._walls()
+        flange, web = self.flange, self.web
         h = depth - flange
         if self.shape == "I":
             m, n = 2 * width * flange / (h * web), width / h

@@ -1,15 +1,18 @@
-"""A uniform length of beam, and the products that its given properties imply."""
+"""A length of beam, uniform or varying, and the products that its given properties imply."""
 
 from collections.abc import Iterator, Mapping
-from math import isclose, prod
+from functools import cached_property
+from math import prod
 from typing import Annotated, Any, NamedTuple, Self
 
+import numpy as np
 from pydantic import model_validator
 
 from . import units
 from .errors import InputError
-from .fields import Record, Size, measure
+from .fields import Record, Size
 from .sections import Section
+from .varying import Varying, least, value_at, varying
 
 # Two ways of giving one property may differ by the rounding of a printed figure, and no more.
 _AGREEMENT = 1e-3
@@ -34,30 +37,34 @@ class Products(NamedTuple):
 
 
 class Segment(Record):
-    """Give material and section (E, I, A, ...), or their products (EI, mass_per_length, ...)."""
+    """Give material and section (E, I, A, ...), or their products (EI, mass_per_length, ...).
+
+    Any but the length may be a list: the polynomial through equally spaced values from left to right.
+    """
 
     length: Size
-    E: Annotated[float, measure(units.MODULUS, "positive")] | None = None
-    I: Annotated[float, measure(units.SECOND_MOMENT, "positive")] | None = None
-    A: Annotated[float, measure(units.AREA, "positive")] | None = None
-    density: Annotated[float, measure(units.DENSITY, "non-negative")] | None = None
-    G: Annotated[float, measure(units.MODULUS, "positive")] | None = None
-    poisson: Annotated[float, measure(units.PURE)] | None = None
-    shear_coefficient: Annotated[float, measure(units.PURE, "positive")] | None = None
+    E: Annotated[Varying, varying(units.MODULUS, "positive")] | None = None
+    I: Annotated[Varying, varying(units.SECOND_MOMENT, "positive")] | None = None
+    A: Annotated[Varying, varying(units.AREA, "positive")] | None = None
+    density: Annotated[Varying, varying(units.DENSITY, "non-negative")] | None = None
+    G: Annotated[Varying, varying(units.MODULUS, "positive")] | None = None
+    poisson: Annotated[Varying, varying(units.PURE)] | None = None
+    shear_coefficient: Annotated[Varying, varying(units.PURE, "positive")] | None = None
     section: Section | None = None
-    EI: Annotated[float, measure(units.RIGIDITY, "positive")] | None = None
-    mass_per_length: Annotated[float, measure(units.MASS_PER_LENGTH, "non-negative")] | None = None
-    kGA: Annotated[float, measure(units.FORCE, "positive")] | None = None
-    rotary_inertia: Annotated[float, measure(units.INERTIA_PER_LENGTH, "non-negative")] | None = None
-    winkler: Annotated[float, measure(units.BED_MODULUS, "non-negative")] = 0.0
-    pasternak: Annotated[float, measure(units.FORCE, "non-negative")] = 0.0
-    foundation_mass: Annotated[float, measure(units.MASS_PER_LENGTH, "non-negative")] = 0.0
-    compression: Annotated[float, measure(units.FORCE)] = 0.0
+    EI: Annotated[Varying, varying(units.RIGIDITY, "positive")] | None = None
+    mass_per_length: Annotated[Varying, varying(units.MASS_PER_LENGTH, "non-negative")] | None = None
+    kGA: Annotated[Varying, varying(units.FORCE, "positive")] | None = None
+    rotary_inertia: Annotated[Varying, varying(units.INERTIA_PER_LENGTH, "non-negative")] | None = None
+    winkler: Annotated[Varying, varying(units.BED_MODULUS, "non-negative")] = 0.0
+    pasternak: Annotated[Varying, varying(units.FORCE, "non-negative")] = 0.0
+    foundation_mass: Annotated[Varying, varying(units.MASS_PER_LENGTH, "non-negative")] = 0.0
+    compression: Annotated[Varying, varying(units.FORCE)] = 0.0
 
     def _doubts(self, given: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
         yield from super()._doubts(given)
         for key, (low, high, unit, cure) in _SUSPECT_RANGES.items():
             value = getattr(self, key)
+            value = max(value) if isinstance(value, tuple) else value
             # A rail is long too, but it lies on a bed.
             if value and low <= value < high and units.is_plain(given[key]) and not (key == "length" and self.winkler):
                 reading = f"{key} = {value:g} is read as {value:g} {unit}, since a plain number is SI"
@@ -66,40 +73,61 @@ class Segment(Record):
 
     @model_validator(mode="after")
     def _check_properties(self) -> Self:
-        if self.poisson is not None and not -1 < self.poisson <= 0.5:
-            raise InputError(f"{self.poisson:g} is impossible; give a ratio above -1, up to 0.5", "poisson")
+        for ratio in (least((1, self.poisson))[0], -least((-1, self.poisson))[0]) if self.poisson else ():
+            if not -1 < ratio <= 0.5:
+                raise InputError(f"{ratio:g} is impossible; give a ratio above -1, up to 0.5", "poisson")
         if self.products.EI is None:
             raise InputError("is missing; give EI, or E with I or a section", "EI")
         return self
 
-    @property
+    @cached_property
+    def varies(self) -> bool:
+        listed = any(isinstance(getattr(self, name), tuple) for name in self.model_fields_set)
+        return listed or bool(self.section and self.section.varies)
+
+    @cached_property
     def products(self) -> Products:
-        section = self.section
-        area = _settle("A", self.A, section.area if section else None, "the section")
-        second_moment = _settle("I", self.I, section.second_moment if section else None, "the section")
-        from_poisson = self.E / (2 + 2 * self.poisson) if self.E and self.poisson is not None else None
-        shear_modulus = _settle("G", self.G, from_poisson, "E and poisson")
-        coefficient = self.shear_coefficient
-        if coefficient is None and section and self.E and shear_modulus:
-            coefficient = section.shear_coefficient(self.E / (2 * shear_modulus) - 1)
-        mass = _settle("mass_per_length", self.mass_per_length, _product(self.density, area), "density × A")
-        rotary = _settle("rotary_inertia", self.rotary_inertia, _product(self.density, second_moment), "density × I")
-        if rotary is None and area:
-            rotary = _product(mass, second_moment, 1 / area)
+        """Where they vary, their means over some points; `products_at` gives them anywhere."""
+        found = self.products_at(np.linspace(0, 1, 41) if self.varies else 0.5, check=True)
         return Products(
-            _settle("EI", self.EI, _product(self.E, second_moment), "E × I"),
-            mass,
-            _settle("kGA", self.kGA, _product(coefficient, shear_modulus, area), "shear_coefficient × G × A"),
-            rotary,
+            *(None if value is None else float(np.mean(value) if self.varies else value) for value in found)
         )
 
+    def products_at(self, xi: Any, *, check: bool = False) -> list[Any]:
+        """In the order of `Products`, at ξ from 0 to 1, which may be complex."""
 
-def _product(*factors: float | None) -> float | None:
-    known = [factor for factor in factors if factor is not None]
-    return prod(known) if len(known) == len(factors) else None
+        def given(key: str) -> Any:
+            value = getattr(self, key)
+            return None if value is None else value_at(value, xi)
+
+        def settle(key: str, implied: Any, origin: str) -> Any:
+            own = given(key)
+            if check and own is not None and implied is not None:
+                pairs = np.reshape(np.broadcast_arrays(own, implied), (2, -1))
+                one, other = pairs[:, np.argmax(np.abs(pairs[0] - pairs[1]) - _AGREEMENT * pairs.max(axis=0))]
+                if abs(one - other) > _AGREEMENT * max(one, other):
+                    raise InputError(f"{one:g} contradicts {other:g} from {origin}; keep one of the two", key)
+            return implied if own is None else own
+
+        section, E, poisson, density = (
+            self.section and self.section.at(xi),
+            given("E"),
+            given("poisson"),
+            given("density"),
+        )
+        area = settle("A", section.area if section else None, "the section")
+        second_moment = settle("I", section.second_moment if section else None, "the section")
+        shear_modulus = settle("G", None if E is None or poisson is None else E / (2 + 2 * poisson), "E and poisson")
+        coefficient = given("shear_coefficient")
+        if coefficient is None and section and E is not None and shear_modulus is not None:
+            coefficient = section.shear_coefficient(E / (2 * shear_modulus) - 1)
+        mass = settle("mass_per_length", _product(density, area), "density × A")
+        rotary = settle("rotary_inertia", _product(density, second_moment), "density × I")
+        if rotary is None and area is not None:
+            rotary = _product(mass, second_moment, 1 / area)
+        kGA = settle("kGA", _product(coefficient, shear_modulus, area), "shear_coefficient × G × A")
+        return [settle("EI", _product(E, second_moment), "E × I"), mass, kGA, rotary]
 
 
-def _settle(key: str, given: float | None, implied: float | None, origin: str) -> float | None:
-    if given is not None and implied is not None and not isclose(given, implied, rel_tol=_AGREEMENT):
-        raise InputError(f"{given:g} contradicts {implied:g} from {origin}; keep one of the two", key)
-    return implied if given is None else given
+def _product(*factors: Any) -> Any:
+    return None if any(factor is None for factor in factors) else prod(factors)

@@ -19,6 +19,9 @@ _ADDED = (
     "kci = kip/in^3",
 )
 _RESPELLED = {"kmph": "km/h", "kmh": "km/h", "KN": "kN", "Kg": "kg", "kgs": "kg"}
+# Only differences of temperature occur, so 18 °F is 10 K.
+_RESPELLED |= dict.fromkeys(("degC", "°C", "C", "celsius", "degree_Celsius", "°K"), "delta_degC")
+_RESPELLED |= dict.fromkeys(("degF", "°F", "F", "fahrenheit", "degree_Fahrenheit"), "delta_degF")
 _SMALL, _LARGE = "femto pico nano micro milli", "kilo mega giga tera"
 # The prefixes that anybody means. With any other, Pint has taken a slip for an exotic unit.
 _PREFIXES = {
@@ -53,6 +56,7 @@ def registry() -> Any:
 def pint_spelling(unit: str) -> str:
     """Rewrite what engineers type (mm4, mm⁴, kNm, kN·m, kip-ft, kmph) as Pint reads it."""
     unit = unit.translate(_SUPERSCRIPTS).replace("**", "^").replace("−", "-").replace("μ", "µ")
+    unit = re.sub(r"^\s*/", "1/", unit.replace("℃", "°C").replace("℉", "°F"))
     unit = re.sub(r"[·⋅×]|(?<=[a-zA-Z])[-.](?=[a-zA-Z])", "*", unit)
     unit = re.sub(r"(?<=[^\W\d])(-?\d)", r"^\1", unit)
     unit = re.sub(r"\b([kKMG]?N|kg)(mm|cm|m)\b", r"\1*\2", unit)

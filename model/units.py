@@ -45,6 +45,10 @@ FORCE_PER_LENGTH = Dimension("a force per length", "N/m")
 BED_MODULUS = Dimension("a force per length per deflection", "N/m^2")
 ROTATIONAL_STIFFNESS = Dimension("a moment per rotation", "N*m/rad")
 ANGLE = Dimension("an angle", "rad")
+ACCELERATION = Dimension("an acceleration", "m/s^2")
+TEMPERATURE = Dimension("a difference of temperature", "K")
+EXPANSION = Dimension("a coefficient of expansion", "1/K")
+CURVATURE = Dimension("a curvature", "1/m")
 SPEED = Dimension("a speed", "m/s")
 TIME = Dimension("a time", "s")
 RATE = Dimension("a rate", "1/s")
@@ -59,6 +63,8 @@ def unit_factor(unit: str, dimension: Dimension) -> float:
         return 1.0
     if unit[1:] == dimension.unit and unit[1:].startswith(("N", "Pa")) and unit[0] in _PREFIXES:
         return _PREFIXES[unit[0]]  # loading Pint for kN or GPa would double the time of a small run
+    if dimension is ACCELERATION and unit == "g":
+        return GRAVITY
     factor = float((one := _fitting(unit, dimension)).to(dimension.unit).magnitude)
     if dimension in (FREQUENCY, CIRCULAR_FREQUENCY):
         # Pint takes the radian as 1, and so would equate Hz with rad/s.
@@ -152,6 +158,8 @@ def _decimal(text: str) -> str:
 
 def is_plain(value: object) -> bool:
     """Whether it is a number with no unit, in quotes or not."""
+    if isinstance(value, list | tuple):
+        return all(map(is_plain, value))
     return isinstance(value, Real) or (isinstance(value, str) and bool(re.fullmatch(NUMBER, value.strip())))
 
 

@@ -10,6 +10,8 @@ SYNONYMS = {
     "moment": "couple point-moment concentrated-moment",
     "distributed": "udl uniform uniform-load uniformly-distributed line line-load distributed-load uvl "
     "linear triangular trapezoidal",
+    "weight": "self-weight selfweight own-weight gravity dead",
+    "temperature": "thermal temperature-gradient",
     "euler-bernoulli": "euler bernoulli bernoulli-euler eb eulerbernoulli",
     "rectangle": "rect rectangular",
     "circle": "circular round rod solid-circle",
@@ -33,6 +35,8 @@ KEY_HINTS = {
     "compression": "n p axial axial_force preload tension",
     "at": "x position location pos",
     "value": "f p q w m magnitude force load mass intensity",
+    "expansion": "alpha α cte",
+    "spin": "omega rpm speed rotation",
     "width": "b",
     "depth": "h height",
     "diameter": "d od",
