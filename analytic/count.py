@@ -13,7 +13,7 @@ support is simply p = 0, and a pivot is negative where p changes sign.
 import numpy as np
 
 from ..model.arrays import Floats, Ints
-from .equations import Equations, Pieces
+from .equations import Equations
 
 # The pairs of state components whose minors are p, a, b, c, d, and b again.
 _I, _J = np.array([0, 2, 0, 0, 2, 3]), np.array([1, 1, 2, 3, 3, 1])
@@ -22,7 +22,8 @@ _PIECES_BETWEEN_RESCALING = 16
 
 def count_and_determinant(equations: Equations) -> tuple[Ints, Floats]:
     """For each trial value, the eigenvalues below it and log |determinant|, whose sign the count gives."""
-    layout, pieces = equations.layout, Pieces.for_equations(equations)
+    equations, pieces = equations.cut()
+    layout = equations.layout
     maps = _minors(equations.transfer(pieces.h))
     trials, last = len(equations.omega2), len(layout.x) - 1
     translational, rotational = equations.translational.T, equations.rotational.T

@@ -201,8 +201,7 @@ class _Crossing:
         """The least ω/k of any mode, k being its root-mean-square wavenumber: ω₁L/π on a simple span."""
         least = np.inf
         for batch in (group.batch for groups in self.rounds for group in groups):
-            ones = np.ones_like(batch.pieces.h)
-            w, slope = (np.linalg.norm(batch.samples(name, ones), axis=1) for name in ("deflection", "slope"))
+            w, slope = (np.linalg.norm(batch.samples(name), axis=1) for name in ("deflection", "slope"))
             # Pure translation has no wavenumber, and the cut-off mode no deflection.
             wavy = (slope * batch.pieces.edges[-1] > 1e-6 * w) & (w > 1e-6 * w.max())
             least = (np.sqrt(batch.equations.omega2[wavy]) * w[wavy] / slope[wavy]).min(initial=least)
@@ -210,4 +209,4 @@ class _Crossing:
 
 
 def _deflection_series(line: Fields) -> Floats:
-    return line.series[..., 0].T[None]
+    return line.series[:, 0, :, 0].T[None]

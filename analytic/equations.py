@@ -9,10 +9,10 @@ so y′ = Ay. Intervals are cut into pieces on which exp(Ah) is its power series
 characteristic roots play no part, so roots that coincide or change kind are no special case.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from math import factorial
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -29,7 +29,10 @@ _MOST_PIECES = 500_000
 class Equations:
     """The coefficients, [trial, interval], at trial values of ω² and of the factor on the compression."""
 
-    def __init__(self, layout: Layout, omega2: Floats, factor: Floats) -> None:
+    at_once = 200_000
+    """How many pieces times trials may be worked on together."""
+
+    def __init__(self, layout: Layout, omega2: Any, factor: Floats) -> None:
         self.layout, self.omega2, self.factor = layout, omega2, factor
         self.axial = layout.pasternak - factor[:, None] * layout.compression
         self.d = 1 / (1 + self.axial * layout.shear_flexibility)
@@ -37,13 +40,22 @@ class Equations:
         self.kappa = layout.winkler - omega2[:, None] * layout.mass
         self.e = self.d * self.axial - omega2[:, None] * layout.rotary_inertia
 
-    @classmethod
-    def vibrating(cls, layout: Layout, omega2: Floats) -> Self:
-        return cls(layout, omega2, np.ones_like(omega2))
+    def only(self, trials: Any) -> Self:
+        return type(self)(self.layout, self.omega2[trials], self.factor[trials])
 
-    @classmethod
-    def compressed(cls, layout: Layout, factor: Floats) -> Self:
-        return cls(layout, np.zeros_like(factor), factor)
+    def cut(self) -> tuple[Self, "Pieces"]:
+        """The pieces, and these equations on a layout whose every interval has pieces that are alike."""
+        return self, Pieces.of(self.layout, self.counts())
+
+    def counts(self) -> Ints:
+        needed = self.pieces_needed.max(axis=0)
+        if not needed.sum() <= _MOST_PIECES:
+            raise InputError(
+                f"the beam is past the limit of {_MOST_PIECES:,} waves or decay lengths; "
+                "check the units of its stiffness, bed and tension",
+                "segment",
+            )
+        return np.asarray(needed, int)
 
     @cached_property
     def wavenumber(self) -> Floats:
@@ -66,7 +78,7 @@ class Equations:
 
     @cached_property
     def matrix(self) -> Floats:
-        A = np.zeros((*self.d.shape, 4, 4))
+        A = np.zeros((*self.d.shape, 4, 4), self.kappa.dtype)
         A[..., 0, 1], A[..., 0, 2] = self.d, self.g
         A[..., 1, 3] = 1 / self.layout.EI
         A[..., 2, 0] = self.kappa
@@ -76,11 +88,11 @@ class Equations:
     @property
     def translational(self) -> Floats:
         """The dynamic stiffness of what is attached at each joint, [trial, joint]."""
-        return self.layout.translational - self.omega2[:, None] * self.layout.point_mass
+        return np.asarray(self.layout.translational - self.omega2[:, None] * self.layout.point_mass)
 
     @property
     def rotational(self) -> Floats:
-        return self.layout.rotational - self.omega2[:, None] * self.layout.point_inertia
+        return np.asarray(self.layout.rotational - self.omega2[:, None] * self.layout.point_inertia)
 
     def readout(self, quantity: str) -> Floats:
         """The row that takes a quantity from the state, [trial, interval, 4]."""
@@ -114,6 +126,25 @@ class Equations:
             rows.append(rows[-1] @ X / k)
         return np.concatenate(rows, axis=-2)
 
+    def forced(self, pieces: "Pieces", start: Floats, intensity: Floats, curvature: Floats) -> Floats:
+        """The state's series, [k, trial, piece, 4], from `start` under loads that are series, [k, trial or 1, piece].
+
+        A free curvature adds to θ′ = N/EI − curvature.
+        """
+        h = pieces.h[pieces.interval]
+        steps, terms = self.matrix[:, pieces.interval] * h[:, None, None], [start]
+        for k in range(1, TERMS):
+            derivative = np.einsum("tpij,tpj->tpi", steps, terms[-1])
+            for row, load in ((2, intensity), (1, curvature)):
+                if k <= len(load):
+                    derivative[..., row] -= load[k - 1] * h
+            terms.append(derivative / k)
+        return np.array(terms)
+
+    def read(self, quantity: str, pieces: "Pieces", series: Floats) -> Floats:
+        """A quantity's series, [k, trial, piece], from the state's."""
+        return np.asarray(np.einsum("ktpi,tpi->ktp", series, self.readout(quantity)[:, pieces.interval]))
+
 
 _EVEN_AND_ODD = np.array([[1 / factorial(k), 1 / factorial(k + 1)] for k in range(TERMS - 2, -1, -2)])[..., None, None]
 
@@ -128,8 +159,7 @@ class Pieces:
     edges: Floats
 
     @classmethod
-    def for_equations(cls, equations: Equations) -> Self:
-        layout, counts = equations.layout, _counts(equations)
+    def of(cls, layout: Layout, counts: Ints) -> Self:
         h, first = layout.lengths / counts, np.concatenate([[0], np.cumsum(counts)])
         interval = np.repeat(np.arange(len(h)), counts)
         starts = layout.x[interval] + (np.arange(first[-1]) - first[interval]) * h[interval]
@@ -137,19 +167,3 @@ class Pieces:
 
     def __len__(self) -> int:
         return len(self.interval)
-
-
-def _counts(equations: Equations) -> Ints:
-    needed = equations.pieces_needed.max(axis=0)
-    if not needed.sum() <= _MOST_PIECES:
-        raise InputError(
-            f"the beam is past the limit of {_MOST_PIECES:,} waves or decay lengths; "
-            "check the units of its stiffness, bed and tension",
-            "segment",
-        )
-    return np.asarray(needed, int)
-
-
-def require_few_waves(layout: Layout) -> None:
-    """Refuse, before anything is allocated, a bed or a tension that would need too many pieces."""
-    _counts(Equations.compressed(replace(layout, compression=np.minimum(layout.compression, 0)), np.ones(1)))

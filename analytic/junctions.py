@@ -18,7 +18,7 @@ class Junctions:
 
     def __init__(self, equations: Equations, pieces: Pieces) -> None:
         layout, joints = equations.layout, pieces.first
-        self.right = np.tile(np.eye(4), (len(equations.omega2), len(pieces) + 1, 1, 1))
+        self.right = np.tile(np.eye(4, dtype=equations.kappa.dtype), (len(equations.omega2), len(pieces) + 1, 1, 1))
         self.left = -self.right
 
         self.left[:, joints, 2, 0] = -equations.translational
@@ -33,43 +33,46 @@ class Junctions:
         self.left[:, 0], self.right[:, -1] = 0, 0
 
         span, EI = pieces.h.max(), np.exp(np.log(layout.EI).mean())
-        self.scale = np.array([span, 1, EI / span**2, EI / span])
+        self.scale = np.tile([span, 1, EI / span**2, EI / span], (len(pieces), 1))
+        if layout.varies.any():  # towards a thin end, forces shrink by many powers of ten
+            self.scale[:, 2:] *= np.sqrt(layout.EI[pieces.interval, None] / EI)
         self.transfer = equations.transfer(pieces.h)[:, pieces.interval]
         rows = np.concatenate([self.left, self.right], axis=-1)
         rows[:, 1:, :, :4] = self.left[:, 1:] @ self.transfer
-        rows *= np.tile(self.scale, 2)
+        rows *= np.hstack([np.vstack([self.scale[:1], self.scale]), np.vstack([self.scale, self.scale[-1:]])])[:, None]
         self._row_size = np.abs(rows).max(axis=-1)
         self._row_size[:, 0, :2] = 1
         rows /= self._row_size[..., None]
         rows[:, -1, :2] = rows[:, -1, 2:]
 
         # LAPACK's band storage, transposed; `padded` has room for the rows and states beyond the ends.
-        padded = np.zeros((len(rows), len(pieces) + 2, 4, 3 * _BAND + 1))
+        padded = np.zeros((len(rows), len(pieces) + 2, 4, 3 * _BAND + 1), rows.dtype)
         rows[:, 0, :2], rows[:, -1, 2:] = 0, 0
         for row in range(4):
             for column in range(8):
                 block = slice(column // 4, column // 4 + len(pieces) + 1)
                 padded[:, block, column % 4, 2 * _BAND + 2 + row - column] = rows[:, :, row, column]
         self._bands = padded[:, 1:-1].reshape(len(rows), -1, 3 * _BAND + 1)
+        self._decompose, self._substitute = lapack.get_lapack_funcs(("gbtrf", "gbtrs"), (self._bands,))
 
     def _factor(self, trial: int) -> tuple[Floats, Floats]:
-        lu, pivots, singular = lapack.dgbtrf(self._bands[trial].T, _BAND, _BAND)
+        lu, pivots, singular = self._decompose(self._bands[trial].T, _BAND, _BAND)
         if singular:
             lu[2 * _BAND, lu[2 * _BAND] == 0] = 1e-17
         return lu, pivots
 
     def solve(self, demand: Floats) -> Floats:
-        """The states, [piece, 4], for which the rows of the first trial equal `demand`, [cut, 4]."""
-        lu, pivots = self._factor(0)
-        states = np.zeros((len(demand) - 1, 4))
+        """The states, [trial, piece, 4], for which the rows equal `demand`, [trial, cut, 4]."""
+        factors = [self._factor(trial) for trial in range(len(demand))]
+        states = np.zeros_like(demand[:, 1:])
         for _ in range(3):  # refinement makes up for a scale that suits some pieces badly
             residual = demand.copy()
-            residual[:-1] -= np.einsum("pij,pj->pi", self.right[0, :-1], states)
-            residual[1:] -= np.einsum("pij,pjk,pk->pi", self.left[0, 1:], self.transfer[0], states)
-            residual /= self._row_size[0]
-            residual[-1, :2] = residual[-1, 2:]
-            correction = lapack.dgbtrs(lu, _BAND, _BAND, residual.ravel()[2:-2], pivots)[0]
-            states += correction.reshape(-1, 4) * self.scale
+            residual[:, :-1] -= np.einsum("tpij,tpj->tpi", self.right[:, :-1], states)
+            residual[:, 1:] -= np.einsum("tpij,tpjk,tpk->tpi", self.left[:, 1:], self.transfer, states)
+            residual /= self._row_size
+            residual[:, -1, :2] = residual[:, -1, 2:]
+            for own, (lu, pivots), rows in zip(states, factors, residual, strict=True):
+                own += self._substitute(lu, _BAND, _BAND, rows.ravel()[2:-2], pivots)[0].reshape(-1, 4) * self.scale
         return states
 
     def null_space(self, trial: int, size: int) -> Floats:

@@ -9,7 +9,6 @@ from .count import count_and_determinant
 from .equations import Equations
 
 _RESOLUTION = 8 * np.finfo(float).eps
-_PIECES_AT_ONCE = 200_000
 
 
 class Spectrum:
@@ -36,8 +35,9 @@ class Spectrum:
 
     def evaluate(self, trial: Floats) -> tuple[Ints, Floats]:
         """Counts and determinants at ascending trial values."""
-        pieces = self.equations(trial[[0, -1]]).pieces_needed.max(axis=0).sum()
-        chunks = np.array_split(trial, min(len(trial), int(len(trial) * pieces / _PIECES_AT_ONCE) + 1))
+        ends = self.equations(trial[[0, -1]])
+        pieces = ends.pieces_needed.max(axis=0).sum()
+        chunks = np.array_split(trial, min(len(trial), int(len(trial) * pieces / ends.at_once) + 1))
         below, log_det = zip(*(count_and_determinant(self.equations(part)) for part in chunks), strict=True)
         return np.concatenate(below), np.concatenate(log_det)
 

@@ -39,11 +39,12 @@ class Batch:
             values[:, points] = np.einsum("sxi,sxi->sx", rows, self.states[:, piece[points]])
         return values
 
-    def samples(self, quantity: str, density: Floats) -> Floats:
+    def samples(self, quantity: str, density: str = "") -> Floats:
         """Values, [shape, point], weighted so that their squares sum to ∫ density × quantity² dx."""
+        weight = np.maximum(getattr(self.equations.layout.sample((_NODES + 1) / 2), density), 0) if density else 1.0
         h = self.pieces.h
         rows = np.vander((_NODES + 1) / 2, TERMS, increasing=True) @ self.equations.series(quantity, h)
-        rows *= np.sqrt(np.outer(density * h / 2, _WEIGHTS))[..., None]
+        rows *= np.sqrt(weight * h[:, None] / 2 * _WEIGHTS)[..., None]
         weighted: Floats = rows[:, self.pieces.interval] @ self.states[..., None]
         return weighted.reshape(len(self.states), -1)
 
@@ -51,10 +52,10 @@ class Batch:
         layout = self.equations.layout
         parts = []
         for quantity, spread, points in (
-            ("deflection", layout.mass, layout.point_mass),
-            ("rotation", layout.rotary_inertia, layout.point_inertia),
+            ("deflection", "mass", layout.point_mass),
+            ("rotation", "rotary_inertia", layout.point_inertia),
         ):
-            if spread.any():
+            if getattr(layout, spread).any():
                 parts.append(self.samples(quantity, spread))
             if points.any():
                 parts.append(self.values(quantity, layout.x[points > 0]) * np.sqrt(points[points > 0]))
@@ -114,9 +115,9 @@ def _batch(
     for tie in ties:
         if tie.stop - tie.start > 1:  # just off the root, no one solution drowns the others
             trial[tie] = eigenvalues[tie].mean() * (1 + 3e-14)
-    system = equations(trial)
-    layout, pieces = system.layout, Pieces.for_equations(system)
-    junctions = Junctions(equations(trial[[tie.start for tie in ties]]), pieces)
+    whole = equations(trial)
+    system, pieces = whole.cut()
+    layout, junctions = whole.layout, Junctions(system.only([tie.start for tie in ties]), pieces)
     states = np.zeros((len(trial), len(pieces), 4))
     for number, tie in enumerate(ties):
         if trial[tie.start] > 0:
@@ -124,7 +125,7 @@ def _batch(
             continue
         for state, motion in zip(states[tie], rigid, strict=False):
             state[:, 0] = np.interp(pieces.edges[:-1], layout.x, motion.at_joints(layout))
-            state[:, 1] = motion.slopes(layout)[pieces.interval]
+            state[:, 1] = motion.slopes(layout)[np.searchsorted(layout.x, pieces.edges[:-1], side="right") - 1]
 
     batch = Batch(system, pieces, states)
     samples = norm(batch)
@@ -136,7 +137,7 @@ def _batch(
         flat = states[run].reshape(len(triangle), -1)
         states[run] = solve_triangular(triangle, flat, trans="T").reshape(states[run].shape)
     # A shape leaves the left end downwards.
-    leading = states[:, 0] / junctions.scale * np.array([1, 1, -1, 1])
+    leading = states[:, 0] / junctions.scale[0] * np.array([1, 1, -1, 1])
     leading = leading[:, [0, 1, 3, 2]]
     first = np.argmax(np.abs(leading) > 1e-8 * np.abs(leading).max(axis=1, keepdims=True), axis=1)
     states *= np.copysign(1, leading[np.arange(len(states)), first])[:, None, None]

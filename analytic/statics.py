@@ -1,23 +1,27 @@
 """Exact static response, and influence lines."""
 
 from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.polynomial import polynomial
 
-from ..model import Beam, StaticResult
+from ..model import Beam, Distributed, StaticResult
 from ..model.arrays import Floats
 from ..model.kinematics import require_supported
-from ..model.layout import Layout, load_points, loads_on, locate, nearest
+from ..model.layout import Layout, locate, nearest
+from ..model.loads import curved_loads, is_curved, load_points, loads_on
 from ..model.results import Extreme
-from .equations import TERMS, Equations, Pieces
+from .equations import Equations, Pieces
 from .junctions import Junctions
 from .stability import require_stable
+from .varying import CIRCLE, graded, taylor, vibrating
 
 
 @dataclass(frozen=True, eq=False)
 class Fields:
-    """The state's power series on each piece, [k, piece, 4], in σ from 0 to 1."""
+    """The state's power series on each piece, [k, trial, piece, 4], in σ from 0 to 1."""
 
     equations: Equations
     pieces: Pieces
@@ -28,9 +32,7 @@ class Fields:
         return self.pieces.edges
 
     def _coefficients(self, quantity: str) -> Floats:
-        rows = self.equations.readout(quantity)[0, self.pieces.interval]
-        coefficients: Floats = np.einsum("kpi,pi->kp", self.series, rows)
-        return coefficients
+        return self.equations.read(quantity, self.pieces, self.series)[:, 0]
 
     def values(self, quantity: str, x: Floats, side: str = "right") -> Floats:
         piece, along = locate(self.edges, x, side)
@@ -59,16 +61,62 @@ class Fields:
         return best
 
 
+@dataclass(frozen=True, eq=False)
+class Loading:
+    """Forces and couples at the joints, [trial or 1, joint]; and series on the pieces, [k, trial or 1, piece]."""
+
+    forces: Any
+    couples: Any
+    intensity: Any = ()
+    curvature: Any = ()
+
+    @classmethod
+    def of(cls, beam: Beam, layout: Layout, pieces: Pieces) -> "Loading":
+        forces, couples, ends = loads_on(beam, layout.x)
+        interval, joints = pieces.interval, pieces.first
+        rise = (np.diff(ends)[:, 0] / np.diff(joints))[interval]
+        straight = np.array([ends[interval, 0] + rise * (np.arange(len(pieces)) - joints[interval]), rise])
+        if not any(map(is_curved, beam.loads)):
+            return cls(forces[None], couples[None], straight[:, None])
+        intensity, curvature = map(taylor, _on_circles(beam, pieces.edges))
+        return cls(forces[None], couples[None], add_series(intensity, straight)[:, None], curvature[:, None])
+
+
+def add_series(first: Any, second: Any) -> Any:
+    total = np.zeros(
+        (max(len(first), len(second)), *np.broadcast_shapes(first.shape[1:], second.shape[1:])),
+        np.result_type(first, second),
+    )
+    total[: len(first)] += first
+    total[: len(second)] += second
+    return total
+
+
+def _on_circles(beam: Beam, edges: Floats) -> tuple[Any, Any]:
+    return curved_loads(beam, (edges[:-1] + edges[1:]) / 2, edges[:-1, None] + np.diff(edges)[:, None] * CIRCLE)
+
+
+def loaded_layout(beam: Beam) -> Layout:
+    """With a joint wherever a load needs one. Over its whole length, a polynomial's series would lose digits."""
+    spans = [
+        (load.start, load.end or beam.length)
+        for load in beam.loads
+        if isinstance(load, Distributed) and is_curved(load)
+    ]
+    layout = Layout.of(beam, [*load_points(beam), *(x for span in spans for x in np.linspace(*span, 9))])
+    require_stable(layout)
+    return graded(layout, 1.0, lambda own: _on_circles(beam, own.x))
+
+
 def static(beam: Beam) -> StaticResult:
     """Deflection, rotation, moment and shear at any x under the beam's loads and settlements."""
-    layout = Layout.of(beam, load_points(beam))
-    require_supported(layout)
-    require_stable(layout)
-    forces, couples, intensity = loads_on(beam, layout.x)
-    fields = _solve(layout, forces, couples, intensity)
-    V, first = fields.series[..., 2], fields.pieces.first
+    require_supported(Layout.of(beam))
+    equations, pieces = vibrating(loaded_layout(beam), np.zeros(1)).cut()
+    layout, loading = equations.layout, Loading.of(beam, equations.layout, pieces)
+    fields = solve(equations, pieces, loading)
+    V, first = fields.series[:, 0, :, 2], pieces.first
     jumps = np.append(V[0, first[:-1]], 0) - np.append(0, V[:, first[1:] - 1].sum(axis=0))
-    reactions = np.where(layout.holds_deflection, jumps + forces, 0.0)
+    reactions = np.where(layout.holds_deflection, jumps + loading.forces[0], 0.0)
     return StaticResult(fields, layout.x[layout.supported], reactions[layout.supported])
 
 
@@ -78,37 +126,25 @@ def influence_line(beam: Beam, quantity: str, station: float) -> Fields:
     By reciprocity these are the responses to a unit force, and to a unit kink, at the station.
     """
     layout = Layout.of(beam, [station])
-    none, unit = np.zeros((2, len(layout.x)))
-    unit[nearest(layout.x, station)] = 1
-    forces, kinks = (unit, None) if quantity == "deflection" else (none, -unit)
-    return _solve(replace(layout, settlement=none), forces, none, np.zeros((len(none) - 1, 2)), kinks)
+    equations, pieces = vibrating(graded(replace(layout, settlement=0 * layout.settlement)), np.zeros(1)).cut()
+    none, unit = np.zeros((2, 1, len(equations.layout.x)))
+    unit[0, nearest(equations.layout.x, station)] = 1
+    if quantity == "deflection":
+        return solve(equations, pieces, Loading(unit, none))
+    return solve(equations, pieces, Loading(none, none), -unit[0])
 
 
-def _solve(layout: Layout, forces: Floats, couples: Floats, intensity: Floats, kinks: Floats | None = None) -> Fields:
-    equations = Equations.vibrating(layout, np.zeros(1))
-    pieces = Pieces.for_equations(equations)
-    interval, joints, h = pieces.interval, pieces.first, pieces.h[pieces.interval]
-    rise = (np.diff(intensity)[:, 0] / np.diff(joints))[interval]
-    load = (intensity[interval, 0] + rise * (np.arange(len(pieces)) - joints[interval]), rise)
-    steps = equations.matrix[0, interval] * h[:, None, None]
-
-    def series_from(start: Floats) -> Floats:
-        terms = [start]
-        for k in range(1, TERMS):
-            derivative = np.einsum("pij,pj->pi", steps, terms[-1])
-            if k <= len(load):
-                derivative[:, 2] -= load[k - 1] * h
-            terms.append(derivative / k)
-        return np.array(terms)
-
-    junctions = Junctions(equations, pieces)
-    demand = np.zeros((len(pieces) + 1, 4))
-    pushed = -forces - layout.translational * layout.settlement
-    demand[joints, 2] = np.where(layout.fixes_deflection, layout.settlement, pushed)
-    demand[joints, 3] = np.where(layout.fixes_rotation, 0, -couples)
-    ends = series_from(np.zeros((len(pieces), 4))).sum(axis=0)
+def solve(equations: Equations, pieces: Pieces, loading: Loading, kinks: Floats | None = None) -> Fields:
+    """The response at each of the equations' trial frequencies."""
+    layout, joints, junctions = equations.layout, pieces.first, Junctions(equations, pieces)
+    series_from = partial(equations.forced, pieces, intensity=loading.intensity, curvature=loading.curvature)
+    demand = np.zeros((len(equations.omega2), len(pieces) + 1, 4), equations.kappa.dtype)
+    pushed = -loading.forces - layout.translational * layout.settlement
+    demand[:, joints, 2] = np.where(layout.fixes_deflection, layout.settlement, pushed)
+    demand[:, joints, 3] = np.where(layout.fixes_rotation, 0, -loading.couples)
+    ends = series_from(np.zeros_like(demand[:, 1:])).sum(axis=0)
     if kinks is not None:  # just right of a joint, or just inside the right end
-        demand[joints] += junctions.right[0, joints, :, 1] * kinks[:, None]
-        ends[-1, 1] += kinks[-1]
-    demand[1:] -= np.einsum("pij,pj->pi", junctions.left[0, 1:], ends)
+        demand[:, joints] += junctions.right[..., 1][:, joints] * kinks[:, None]
+        ends[:, -1, 1] += kinks[-1]
+    demand[:, 1:] -= np.einsum("tpij,tpj->tpi", junctions.left[:, 1:], ends)
     return Fields(equations, pieces, series_from(junctions.solve(demand)))

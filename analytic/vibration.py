@@ -9,10 +9,10 @@ from ..model.fields import read_count
 from ..model.kinematics import rigid_modes
 from ..model.layout import Layout
 from ..model.threads import one_thread
-from .equations import Equations
 from .roots import Spectrum
 from .shapes import Batch, Shapes, batches
 from .stability import require_stable
+from .varying import graded, vibrating
 
 
 class Vibration:
@@ -20,13 +20,13 @@ class Vibration:
 
     def __init__(self, beam: Beam) -> None:
         beam.require_mass()
-        self.layout = layout = Layout.of(beam)
-        require_stable(layout)
+        require_stable(Layout.of(beam))
+        self.layout = layout = graded(Layout.of(beam))
         self._rigid, self.available = rigid_modes(layout), beam.mode_count
         mass = layout.mass @ layout.lengths + layout.point_mass.sum()
         inertia = layout.rotary_inertia @ layout.lengths + layout.point_inertia.sum()
         typical = layout.EI.min() / (layout.length * (mass * layout.length**2 + inertia))
-        equations = partial(Equations.vibrating, layout)
+        equations = partial(vibrating, layout)
         self.spectrum = Spectrum(equations, typical * 4.0 ** np.arange(150), len(self._rigid))
 
     def shapes(self, start: int, stop: int) -> list[Batch]:

@@ -18,6 +18,8 @@ from ...model.arrays import Floats
 from ...model.beam import COINCIDENCE
 from ...model.kinematics import require_supported
 from ...model.layout import Layout
+from ...model.loads import is_curved
+from ...model.varying import value_at
 
 
 class Term(NamedTuple):
@@ -102,11 +104,15 @@ def _load_terms(beam: Beam) -> list[Term]:
             terms.append(Term(f"P{n}", load.value, 1, load.at, 3))
         elif isinstance(load, Moment):
             terms.append(Term(f"M{n}", load.value, -1, load.at, 2))
+        elif not isinstance(load, Distributed) or is_curved(load):
+            raise InputError(
+                "Clebsch's method here takes forces, couples and straight loads; use analytic.static", f"load.{n}"
+            )
         else:  # it runs on to the beam's end, and its opposite cancels it beyond its own
             end = beam.length if load.end is None else load.end
-            last = load.value if load.end_value is None else load.end_value
-            rise = (last - load.value) / (end - load.start)
-            terms.append(Term(f"q{n}", load.value, 1, load.start, 4))
+            first, last = value_at(load.intensity, 0.0), value_at(load.intensity, 1.0)
+            rise = (last - first) / (end - load.start)
+            terms.append(Term(f"q{n}", first, 1, load.start, 4))
             terms.append(Term(f"q{n}" + "'" * bool(rise), last, -1, end, 4))
             if rise:
                 terms += [Term(f"s{n}", rise, 1, load.start, 5), Term(f"s{n}", rise, -1, end, 5)]

@@ -1,0 +1,207 @@
+"""The beam's equations where its properties vary: y′ = A(x) y, solved by Taylor's recurrence.
+
+On a piece, A = Σ Aⱼσʲ and y = Σ yₖσᵏ give (k + 1) yₖ₊₁ = h Σ Aⱼ yₖ₋ⱼ. The Aⱼ come from A on a circle in
+the complex plane, by Cauchy's formula. The series converge as far as the nearest pole, where EI or kGA + P
+would vanish, so intervals are halved until that is several lengths away: they shorten towards a thin end.
+"""
+
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import Any, Self
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from ..model import InputError
+from ..model.arrays import Floats
+from ..model.layout import Layout
+from ..model.profile import Properties
+from .equations import TERMS, Equations, Pieces
+
+CIRCLE = 2 * np.exp(2j * np.pi * np.arange(64) / 64)
+"""In σ, about the start of a piece."""
+# The upper half of a spectrum this small puts every pole 3.5 lengths away, and 30 terms at round-off.
+_TAIL = 2e-8
+_LEAST_CELLS, _MOST_HALVINGS = 8, 45
+# A transfer matrix is entire in ω², and a piece is so short that this many values of it give all the others.
+_INTERPOLATED = 14
+_cuts: WeakKeyDictionary[Layout, dict[bytes, Layout]] = WeakKeyDictionary()
+_circles: WeakKeyDictionary[Layout, Properties] = WeakKeyDictionary()
+
+
+def equations_of(layout: Layout, omega2: Any, factor: Floats) -> Equations:
+    return (VaryingEquations if layout.varies.any() else Equations)(layout, omega2, factor)
+
+
+def vibrating(layout: Layout, omega2: Any) -> Equations:
+    return equations_of(layout, omega2, np.ones(len(omega2)))
+
+
+def compressed(layout: Layout, factor: Floats) -> Equations:
+    return equations_of(layout, np.zeros_like(factor), factor)
+
+
+def require_few_waves(layout: Layout) -> None:
+    """Refuse, before anything is allocated, a bed or a tension that would need too many pieces."""
+    Equations(layout, np.zeros(1), np.where(layout.compression.max() > 0, [0.0], 1.0)).counts()
+
+
+def taylor(on_circle: Any) -> Floats:
+    """The real series, [k, ...], of values along the last axis on `CIRCLE`, without its negligible end."""
+    series = np.moveaxis(np.fft.fft(on_circle)[..., :TERMS].real / (len(CIRCLE) * 2.0 ** np.arange(TERMS)), -1, 0)
+    matters = (np.abs(series) > 1e-16 * np.abs(series).max(axis=0)).reshape(TERMS, -1).any(axis=1)
+    return np.ascontiguousarray(series[: np.flatnonzero(matters).max(initial=-1) + 1])
+
+
+def graded(layout: Layout, factor: float = 1.0, loads: Callable[[Layout], Sequence[Any]] | None = None) -> Layout:
+    """With more joints, so that every series converges up to this factor on the compression.
+
+    `loads` gives further functions on each interval's circle.
+    """
+    if not layout.varies.any():
+        return layout
+    profile = layout.profile
+    longest = np.diff(profile.steps)[profile.owners(layout.x[:-1] + layout.lengths / 2)] / _LEAST_CELLS
+    layout = _split(layout, np.where(layout.varies, np.ceil(layout.lengths / longest - 1e-9), 1).astype(int))
+    for _ in range(_MOST_HALVINGS):
+        with np.errstate(all="ignore"):
+            own = layout.sample(CIRCLE)
+            d = 1 / (1 + (own.pasternak - factor * own.compression) * own.shear_flexibility)
+            spectra = np.abs(np.fft.fft([1 / own.EI, d, *own[1:], *(loads(layout) if loads else ())]))
+        rough = layout.varies & ~(spectra[..., len(CIRCLE) // 2 :].max(axis=-1) <= _TAIL * spectra.max(axis=-1)).all(
+            axis=0
+        )
+        if not rough.any():
+            return layout
+        if layout.lengths[rough].min() < 1e-9 * layout.length:
+            break
+        layout = _split(layout, 1 + rough)
+    x = layout.x[:-1][rough][0]
+    raise InputError(f"the stiffness all but vanishes at x = {x:g} m; give the tip a larger size", "segment")
+
+
+def _split(layout: Layout, counts: Any) -> Layout:
+    pieces = Pieces.of(layout, counts)
+    return layout.split(np.delete(pieces.edges, pieces.first))
+
+
+def _times(series: Floats, terms: Floats, k: int) -> Any:
+    """Term k of a product. The other factor has one more axis, for several solutions."""
+    count = min(k + 1, len(series))
+    return np.einsum("j...,j...c->...c", series[:count], terms[k + 1 - count : k + 1][::-1]) if count else 0.0
+
+
+class VaryingEquations(Equations):
+    """On a `graded` layout. The attributes that it inherits hold means, and serve only as scales."""
+
+    at_once = 60_000
+
+    @cached_property
+    def wavenumber(self) -> Floats:
+        """The bound for a uniform beam with each interval's worst properties, which no varying one passes."""
+        own, omega2 = self.layout.sampled, np.abs(self.omega2)[:, None]
+        axial = own.pasternak - np.unique(self.factor)[[0, -1], None, None] * own.compression
+        d = 1 / (1 + axial * own.shear_flexibility)
+        e, g, d = (np.abs(values).max(axis=(0, 2)) for values in (d * axial, d * own.shear_flexibility, d))
+        kappa, EI = own.winkler.max(axis=1) + omega2 * own.mass.max(axis=1), own.EI.min(axis=1)
+        second = (e + omega2 * own.rotary_inertia.max(axis=1)) / EI + g * kappa
+        return np.asarray(np.sqrt(second / 2 + np.sqrt(second**2 / 4 + kappa * d**2 / EI)))
+
+    def cut(self) -> tuple[Self, Pieces]:
+        counts, varies = self.counts(), self.layout.varies
+        # A few sizes of cut serve a whole search, so their series are found once.
+        counts = np.where(varies, np.ceil(1.25 ** np.ceil(np.log(counts) / np.log(1.25) - 1e-9) - 1e-9), counts).astype(
+            int
+        )
+        own, known = np.where(varies, counts, 1), _cuts.setdefault(self.layout, {})
+        if own.tobytes() not in known:
+            if len(known) > 20:
+                known.clear()
+            known[own.tobytes()] = _split(self.layout, own)
+        layout = known[own.tobytes()]
+        return type(self)(layout, self.omega2, self.factor), Pieces.of(layout, np.repeat(counts // own, own))
+
+    @cached_property
+    def _coefficients(self) -> dict[str, Any]:
+        """Each as a series, [k, trial or 1, interval]."""
+        if self.layout not in _circles:
+            _circles[self.layout] = self.layout.sample(CIRCLE)
+        own, omega2 = _circles[self.layout], self.omega2[:, None]
+        factor = self.factor if np.ptp(self.factor) else self.factor[:1]
+        axial = own.pasternak - factor[:, None, None] * own.compression
+        d = 1 / (1 + axial * own.shear_flexibility)
+
+        def less_inertia(stiffness: Floats, inertia: Floats) -> Any:
+            count = max(len(stiffness), len(inertia))
+            first, second = (np.pad(part, ((0, count - len(part)), (0, 0), (0, 0))) for part in (stiffness, inertia))
+            return first - omega2 * second
+
+        return {
+            "d": taylor(d),
+            "g": taylor(d * own.shear_flexibility),
+            "dP": (pulled := taylor(d * axial)),
+            "flexibility": taylor(1 / own.EI[None]),
+            "kappa": less_inertia(taylor(own.winkler[None]), taylor(own.mass[None])),
+            "e": less_inertia(pulled, taylor(own.rotary_inertia[None])),
+        }
+
+    def _expand(self, h: Floats, intervals: Any, start: Any, loads: Sequence[Any] = ((), ())) -> Any:
+        """The state's series, [4, k, trial, piece, solution], from `start`, [4, trial, piece, solution]."""
+        d, g, flexibility, kappa, e = (
+            self._coefficients[n][..., intervals] for n in ("d", "g", "flexibility", "kappa", "e")
+        )
+        y = np.empty((4, TERMS, *start.shape[1:]), np.result_type(start, kappa))
+        y[:, 0] = start
+        w, theta, V, N = y
+        for k in range(TERMS - 1):
+            intensity, curvature = (load[k][..., None] if k < len(load) else 0.0 for load in loads)
+            step = h[:, None] / (k + 1)
+            w[k + 1] = (_times(d, theta, k) + _times(g, V, k)) * step
+            theta[k + 1] = (_times(flexibility, N, k) - curvature) * step
+            V[k + 1] = (_times(kappa, w, k) - intensity) * step
+            N[k + 1] = (_times(e, theta, k) - _times(d, V, k)) * step
+        return y
+
+    def _unit_solutions(self, h: Floats, taken: Callable[[Self, Any], Any]) -> Any:
+        """What is `taken` from the four solutions that start as the identity; its first axis is the trial."""
+        omega2 = self.omega2
+        if len(omega2) <= 2 * _INTERPOLATED or np.iscomplexobj(omega2) or np.ptp(self.factor) or not np.ptp(omega2):
+            start = np.broadcast_to(np.eye(4)[:, None, None], (4, len(omega2), len(h), 4))
+            return taken(self, self._expand(h, slice(None), start))
+        low, high = omega2.min(), omega2.max()
+        if low < high / 30:  # interpolation keeps digits of the largest value, so small ones go apart
+            small = omega2 < high / 30
+            parts = [self.only(part)._unit_solutions(h, taken) for part in (small, ~small)]
+            return np.concatenate(parts)[np.argsort(np.argsort(~small, kind="stable"))]
+        from numpy.polynomial.chebyshev import chebpts1, chebvander
+
+        nodes = chebpts1(_INTERPOLATED)
+        known = type(self)(self.layout, low + (high - low) * (nodes + 1) / 2, self.factor[:_INTERPOLATED])
+        wanted = chebvander(2 * (omega2 - low) / (high - low) - 1, _INTERPOLATED - 1)
+        return np.tensordot(
+            wanted @ np.linalg.inv(chebvander(nodes, _INTERPOLATED - 1)), known._unit_solutions(h, taken), 1
+        )
+
+    def transfer(self, h: Floats) -> Floats:
+        return np.asarray(self._unit_solutions(h, lambda _, y: y[:, ::-1].sum(axis=1).transpose(1, 2, 0, 3)))
+
+    def _quantity(self, quantity: str, intervals: Any, y: Any) -> Any:
+        if quantity not in ("shear", "slope"):
+            return {"deflection": y[0], "rotation": y[1], "moment": -y[3]}[quantity]
+        d, g, dP = (self._coefficients[name][..., intervals] for name in ("d", "g", "dP"))
+        on_theta, on_V = (-dP, d) if quantity == "shear" else (d, g)
+        return np.array([_times(on_theta, y[1], k) + _times(on_V, y[2], k) for k in range(TERMS)])
+
+    def series(self, quantity: str, h: Floats) -> Floats:
+        return np.asarray(
+            self._unit_solutions(h, lambda own, y: own._quantity(quantity, slice(None), y).transpose(1, 2, 0, 3))
+        )
+
+    def forced(self, pieces: Pieces, start: Floats, intensity: Floats, curvature: Floats) -> Floats:
+        y = self._expand(
+            pieces.h[pieces.interval], pieces.interval, np.moveaxis(start, -1, 0)[..., None], (intensity, curvature)
+        )
+        return np.asarray(np.moveaxis(y[..., 0], 0, -1))
+
+    def read(self, quantity: str, pieces: Pieces, series: Floats) -> Floats:
+        return np.asarray(self._quantity(quantity, pieces.interval, np.moveaxis(series, -1, 0)[..., None])[..., 0])
