@@ -26,7 +26,7 @@ class Axles:
         # −EIθ′ of the interior functions; the rest of the moment follows from the element's two forces.
         curvature = horner(derivative(shapes.rotation[interval, 4:]), xi[:, None]) / h[:, None]
         self._interior = -structure.layout.EI[interval, None] * curvature
-        moment = np.column_stack([-np.ones_like(h), self._arm - h / 2, self._interior])
+        moment = np.column_stack([-np.ones_like(h), self._arm + shapes.deformation[interval, 1, 1], self._interior])
         columns = np.column_stack([structure.forces[self._element], structure.dofs[self._element, 4:]])
         layout = structure.layout
         moves = sparse.diags_array(1.0 - np.isin(stations, layout.x[layout.fixes_deflection]))

@@ -43,6 +43,7 @@ def moving(
     *,
     element: str = "standard",
     mass: str = "consistent",
+    taper: str = "integrated",
     method: Method = "auto",
     progress: Progress | None = None,
 ) -> MovingResult:
@@ -54,7 +55,7 @@ def moving(
     require_supported(layout)
     if elements is None:
         elements = divisions(beam, frequency=moving.frequency_to_resolve)
-    structure = stable_structure(layout, elements, Fem(element=element, mass=mass))
+    structure = stable_structure(layout, elements, Fem(element=element, mass=mass, taper=taper))
     crossing = _Crossing(structure, moving, moving_stations(beam, moving), method)
     least = crossing.least_stable_steps()
     if moving.steps:

@@ -8,15 +8,20 @@ standard        the cubic that solves the unloaded beam; with shear its offset t
 high-order      standard, completed by interior functions to a quintic w and a quartic θ.
 linear-reduced  linear w and θ, with shear sampled at the middle.
 linear-full     the same with shear integrated exactly, which stiffens the bend by kGAh/12: locking.
+
+Where the properties vary, the shape functions are those for their means, and the energy is integrated.
+The offset is then taken about the element's elastic centre, which keeps the energy diagonal.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..model import InputError
 from ..model.arrays import Floats
 from ..model.layout import Layout
+from ..model.profile import Properties
+from .forms import gauss
 
 # Polynomials, lowest power first.
 _FALL, _RISE = np.array([1.0, -1, 0, 0, 0, 0]), np.array([0.0, 1, 0, 0, 0, 0])
@@ -81,6 +86,40 @@ def family(kind: str, layout: Layout, h: Floats) -> Family:
     deformation[:, 0, :4], deformation[:, 1, :4] = bend, offset
     stiffness = np.array([k for _, _, k in interior]).reshape(len(interior), len(h)).T
     return Family(kind, w[..., :powers], theta[..., :powers], deformation, flexibility, stiffness)
+
+
+def integrated(uniform: Family, own: Properties, h: Floats) -> Family:
+    """The same element with properties that vary, given at Gauss points."""
+    xi, weights = gauss(own.EI.shape[1])
+    # The interior states, then those of unit offset and of unit bend.
+    states = np.zeros((uniform.unknowns - 2, uniform.unknowns))
+    states[:-2, 4:], states[-2, 2], states[-1, [1, 3]] = np.eye(uniform.unknowns - 4), 1, (-0.5, 0.5)
+    w, theta = states @ uniform.deflection, states @ uniform.rotation
+    at = np.vander(xi, w.shape[-1], increasing=True).T
+    strains = [(derivative(theta) / h[:, None, None] @ at, own.EI)]
+    if own.shear_flexibility.all():
+        shear_at = np.vander(0 * xi + 0.5, w.shape[-1], increasing=True).T if uniform.kind == "linear-reduced" else at
+        strains.append(((derivative(w) / h[:, None, None] - theta) @ shear_at, 1 / own.shear_flexibility))
+    energy = sum((strain * (stiffness * weights * h[:, None])[:, None]) @ strain.mT for strain, stiffness in strains)
+
+    # energy = L D Lᵀ, so the unknowns Lᵀ × (interior, offset, bend) have the diagonal energy D.
+    root = np.linalg.cholesky(energy)
+    pivots = np.diagonal(root, axis1=1, axis2=2)
+    L, count = root / pivots[:, None], uniform.unknowns - 4
+    deformation = uniform.deformation.copy()
+    deformation[:, 1] += L[:, -1, -2, None] * deformation[:, 0]
+    # The old interior unknowns, in terms of the nodal ones and the new.
+    change = np.tile(np.eye(uniform.unknowns), (len(h), 1, 1))
+    change[:, 4:, :4] = -L[:, count:, :count].mT @ uniform.deformation[:, ::-1, :4]
+    change[:, 4:] = np.linalg.solve(L[:, :count, :count].mT, change[:, 4:])
+    return replace(
+        uniform,
+        deflection=change.mT @ uniform.deflection,
+        rotation=change.mT @ uniform.rotation,
+        deformation=deformation,
+        flexibility=pivots[:, [-1, -2]] ** -2.0,
+        interior_stiffness=pivots[:, :count] ** 2,
+    )
 
 
 def derivative(coefficients: Floats) -> Floats:

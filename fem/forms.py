@@ -20,11 +20,18 @@ def gauss(points: int) -> tuple[Floats, Floats]:
     return (xi + 1) / 2, weights / 2
 
 
+VARYING_POINTS = 9
+"""Gauss points for varying properties: exact for the cubic element up to a mass of degree 11."""
+
+
 def gauss_rows(shapes: Floats, measure: Floats) -> Floats:
-    """Rows, [interval, point, unknown], whose squares sum exactly to measure × ∫ (shapes·z)² dξ."""
-    xi, weights = gauss(shapes.shape[-1])
-    values = np.vander(xi, increasing=True) @ shapes.transpose(0, 2, 1)
-    return np.asarray(values * np.sqrt(np.outer(measure, weights))[..., None])
+    """Rows, [interval, point, unknown], whose squares sum to ∫ measure × (shapes·z)² dξ.
+
+    `measure` is [interval, point] on `VARYING_POINTS`; with one column it is constant, and the sum is exact.
+    """
+    xi, weights = gauss(shapes.shape[-1] if measure.shape[1] == 1 else measure.shape[1])
+    values = np.vander(xi, shapes.shape[-1], increasing=True) @ shapes.transpose(0, 2, 1)
+    return np.asarray(values * np.sqrt(np.maximum(measure, 0) * weights)[..., None])
 
 
 def scatter(local: Floats, columns: Ints, size: int) -> sparse.csr_array:

@@ -38,6 +38,15 @@ class Mesh:
         rank = np.arange(len(interval)) - joint_nodes[interval]
         return cls(np.append(layout.x[interval] + rank * h[interval], layout.length), h, interval, joint_nodes)
 
+    def one_to_an_interval(self, layout: Layout) -> tuple[Layout, Self]:
+        """Elements differ where the beam varies, so each of those becomes an interval."""
+        inner = np.setdiff1d(np.flatnonzero(layout.varies[self.interval]), self.joint_nodes)
+        joints = np.union1d(self.joint_nodes, inner)
+        interval = np.repeat(np.arange(len(joints) - 1), np.diff(joints))
+        return layout.split(self.nodes[inner]), type(self)(
+            self.nodes, self.h[self.interval[joints[:-1]]], interval, joints
+        )
+
     def __len__(self) -> int:
         return len(self.interval)
 
@@ -80,9 +89,13 @@ def _divide(layout: Layout, elements: Elements, modes: int) -> Ints:
 
 
 def _default(layout: Layout, modes: int) -> int:
-    """Six elements to a half wave and three to a decay length of the bed or of a taut beam."""
-    tension = np.abs(layout.pasternak - layout.compression)
-    decay_rate = np.maximum((layout.winkler / layout.EI) ** 0.25, np.sqrt(tension / layout.EI)).max()
+    """Six elements to a half wave, and three to a decay length of the bed, of a taut beam or of a taper's EI."""
+    own = layout.sampled
+    tension = np.abs(own.pasternak - own.compression)
+    decay_rate = np.maximum((np.abs(own.winkler) / own.EI) ** 0.25, np.sqrt(tension / own.EI)).max()
+    if layout.varies.any():
+        steepest = (np.abs(np.diff(np.log(own.EI))).max(axis=1) * (own.EI.shape[1] - 1) / layout.lengths).max()
+        decay_rate = min(max(decay_rate, steepest), max(np.median(np.sqrt(tension / own.EI)), 700 / layout.length))
     half_waves = modes + np.count_nonzero(layout.holds_deflection[1:-1])
     wanted = float(np.max([20, 6 * half_waves, 3 * decay_rate * layout.length, 2 * len(layout.EI)]))
     return int(min(wanted, limits.ELEMENTS))

@@ -12,6 +12,7 @@ from ..model.arrays import Floats, Ints
 from ..model.layout import locate
 from ..model.results import Extreme
 from .elements import derivative, horner
+from .forms import gauss
 from .mesh import Mesh
 
 
@@ -39,10 +40,25 @@ class Cells:
 
 
 def add(*polynomials: Floats) -> Floats:
-    total = np.zeros((len(polynomials[0]), max(p.shape[1] for p in polynomials)))
+    total = np.zeros((len(polynomials[0]), max(p.shape[1] for p in polynomials)), np.result_type(*polynomials))
     for polynomial in polynomials:
         total[:, : polynomial.shape[1]] += polynomial
     return total
+
+
+def times(first: Floats, second: Floats) -> Floats:
+    product = np.zeros((len(first), first.shape[1] + second.shape[1] - 1), np.result_type(first, second))
+    for power in range(first.shape[1]):
+        product[:, power : power + second.shape[1]] += first[:, power, None] * second
+    return product
+
+
+def through(values: Floats) -> Floats:
+    """The polynomials through values at Gauss points; a constant stays exactly one."""
+    powers = np.vander(gauss(values.shape[1])[0], increasing=True)
+    polynomials = np.linalg.solve(powers, (values - values[:, :1]).T).T
+    polynomials[:, 0] += values[:, 0]
+    return np.asarray(polynomials if polynomials[:, 1:].any() else polynomials[:, :1])
 
 
 @dataclass(frozen=True, eq=False)

@@ -22,11 +22,13 @@ _LARGEST_FACTOR = 1e15
 
 
 @one_thread()
-def buckling(beam: Beam, modes: int = 1, elements: Elements = None, *, element: str = "standard") -> BucklingResult:
+def buckling(
+    beam: Beam, modes: int = 1, elements: Elements = None, *, element: str = "standard", taper: str = "integrated"
+) -> BucklingResult:
     """The lowest positive factors on every segment's compression at which the mesh buckles."""
     modes = read_count(modes, limits.MODES, "buckling.modes")
     layout = held_for_buckling(Layout.of(beam))
-    structure = Structure(layout, Mesh.of(layout, elements, modes), Fem(element=element))
+    structure = Structure(layout, Mesh.of(layout, elements, modes), Fem(element=element, taper=taper))
     factors, vectors = _factors(structure, modes)
     if len(factors) < modes:
         raise too_few_modes(structure, len(factors), modes, "buckling.modes")
@@ -39,15 +41,17 @@ def buckling(beam: Beam, modes: int = 1, elements: Elements = None, *, element: 
 def stable_structure(layout: Layout, elements: Elements, settings: Fem, modes: int = 1) -> Structure:
     """The model, unless its compression is at or past buckling."""
     mesh = Mesh.of(layout, elements, modes)
-    if (layout.compression > 0).any():
+    if layout.is_compressed.any():
         factors = _factors(Structure(held_for_buckling(layout), mesh, settings), 1)[0]
         if len(factors) and factors[0] <= 1 + 1e-9:
-            raise past_buckling(factors[0])
+            raise past_buckling(factors[0], layout)
     return Structure(layout, mesh, settings)
 
 
 def _factors(structure: Structure, modes: int) -> tuple[Floats, Floats]:
-    compression = structure.layout.compression
+    compression = structure.properties.compression
+    if not (compression > 0).any():  # the mesh has missed a sliver of it
+        return np.zeros(0), np.zeros(0)
     pushing, pulling = structure.slope_form(np.maximum(compression, 0)), np.minimum(compression, 0)
     if not pulling.any():
         return eigen.lowest(Stiffness(structure, pulling), pushing, modes)
@@ -84,11 +88,11 @@ def _factors(structure: Structure, modes: int) -> tuple[Floats, Floats]:
 
 def _require_tension_to_hold(layout: Layout) -> None:
     """A mechanism stands only if, in each of its motions, the tension does more work than the compression."""
-    motions = free_motions(replace(layout, compression=0 * layout.compression))
+    motions = free_motions(replace(layout, compression=np.zeros_like(layout.compression)))
     if motions:
         slopes = np.array([motion.slopes(layout) for motion in motions])
         work, size = (
             slopes * force * layout.lengths @ slopes.T for force in (layout.compression, np.abs(layout.compression))
         )
         if np.linalg.eigvalsh(work + 1e-12 * size)[-1] >= 0:
-            raise past_buckling(0.0)
+            raise past_buckling(0.0, layout)

@@ -5,21 +5,24 @@ import numpy as np
 from ..model import Beam, Fem, StaticResult
 from ..model.arrays import Floats
 from ..model.kinematics import require_supported
-from ..model.layout import Layout, load_points, loads_on, merge_points
+from ..model.layout import Layout, merge_points
+from ..model.loads import curved_loads, is_curved, load_points, loads_on
 from .elements import derivative, horner
-from .forms import gauss
+from .forms import VARYING_POINTS, gauss
 from .mesh import Elements
-from .recovery import Cells, Fields, add
+from .recovery import Cells, Fields, add, through, times
 from .stability import stable_structure
 from .structure import Stiffness, Structure
 
 
-def static(beam: Beam, elements: Elements = None, *, element: str = "standard") -> StaticResult:
+def static(
+    beam: Beam, elements: Elements = None, *, element: str = "standard", taper: str = "integrated"
+) -> StaticResult:
     """Deflection, rotation, moment and shear at any x. A load needs no node under it."""
     layout = Layout.of(beam)
     require_supported(layout)
-    structure = stable_structure(layout, elements, Fem(element=element))
-    loads = _Loads(beam, structure)
+    structure = stable_structure(layout, elements, Fem(element=element, taper=taper))
+    layout, loads = structure.layout, _Loads(beam, structure)
     stiffness = Stiffness(structure)
 
     z, demand = np.zeros(structure.size), loads.nodal + _assemble(structure, loads.on_elements)
@@ -51,13 +54,25 @@ class _Loads:
         rise = (intensity[:, 1] - intensity[:, 0]) / width
         self.intensity = np.column_stack([intensity[:, 0] - rise * cells.start, rise])
 
-        loaded = np.flatnonzero(intensity.any(axis=1) | (self.forces != 0) | (self.couples != 0))
-        w, start = shapes.deflection[cells.interval[loaded]], cells.start[loaded, None]
-        work = horner(w, start) * self.forces[loaded, None]
-        work += horner(shapes.rotation[cells.interval[loaded]], start) * self.couples[loaded, None]
-        for point, weight in zip(*gauss(4), strict=True):
-            share = (intensity @ [1 - point, point] * weight * width * cells.h)[loaded, None]
-            work += horner(w, start + point * width[loaded, None]) * share
+        self.curvature, middles = np.zeros((len(width), 1)), (cells.edges[:-1] + cells.edges[1:]) / 2
+        if curved := any(map(is_curved, beam.loads)):
+            x = mesh.nodes[cells.element, None] + cells.h[:, None] * gauss(VARYING_POINTS)[0]
+            sections = 0 * x + x[:, [VARYING_POINTS // 2]] if structure.settings.taper == "stepped" else x
+            more, self.curvature = map(through, curved_loads(beam, middles, x, sections))
+            self.intensity = add(self.intensity, more)
+
+        loaded = np.flatnonzero(
+            self.intensity.any(axis=1) | self.curvature.any(axis=1) | (self.forces != 0) | (self.couples != 0)
+        )
+        w, theta = shapes.deflection[cells.interval[loaded]], shapes.rotation[cells.interval[loaded]]
+        start, width = cells.start[loaded, None], width[loaded, None]
+        work = horner(w, start) * self.forces[loaded, None] + horner(theta, start) * self.couples[loaded, None]
+        restrained = times(through(structure.properties.EI)[cells.interval], self.curvature)[loaded, None]
+        for point, weight in zip(*gauss(11 if curved else 4), strict=True):
+            xi = start + point * width
+            work += horner(w, xi) * horner(self.intensity[loaded, None], xi) * (weight * width * cells.h[loaded, None])
+            if self.curvature.any():
+                work -= horner(derivative(theta), xi) * horner(restrained, xi) * (weight * width)
         self.on_elements = np.zeros(structure.dofs.shape)
         np.add.at(self.on_elements, cells.element[loaded], work)
 
@@ -77,27 +92,38 @@ def _end_forces(stiffness: Stiffness, z: Floats) -> Floats:
 
 
 def _recover(structure: Structure, loads: _Loads, z: Floats, end_forces: Floats) -> Fields:
-    """Integrate V′ = kw − q and M′ = V − Pw′, and for the cubic families θ′ = −M/EI and w′ = θ + Q/kGA."""
+    """Integrate V′ = kw − q and M′ = V − Pw′, and for the cubic families θ′ = −M/EI − κ and w′ = θ + Q/kGA."""
     layout, cells, shapes = structure.layout, loads.cells, structure.family
     nodal = z[structure.dofs]
 
-    def interpolated(functions: Floats) -> Floats:
-        return np.asarray(np.einsum("cd,cdp->cp", nodal[cells.element], functions[cells.interval]))
+    def interpolated(functions: Floats, values: Floats = nodal) -> Floats:
+        return np.asarray(np.einsum("cd,cdp->cp", values[cells.element], functions[cells.interval]))
 
-    EI, flexibility, winkler, tension = (
-        values[cells.interval, None]
-        for values in (layout.EI, layout.shear_flexibility, layout.winkler, layout.pasternak - layout.compression)
+    own = structure.properties
+    pulled = own.pasternak - own.compression
+    d = 1 / (1 + pulled * own.shear_flexibility)
+    bending, shearing, winkler, tension, d = (
+        through(values)[cells.interval] for values in (1 / own.EI, own.shear_flexibility, own.winkler, pulled, d)
     )
     w = interpolated(shapes.deflection)
-    pressure = add(-loads.intensity, winkler * w) if winkler.any() else -loads.intensity
+    pressure = add(-loads.intensity, times(winkler, w)) if winkler.any() else -loads.intensity
     V = cells.integrate(pressure, -end_forces[:, 0], -loads.forces)
-    Q = add(V, -tension * derivative(w) / cells.h[:, None]) if tension.any() else V
+    Q = add(V, -times(tension, derivative(w)) / cells.h[:, None]) if tension.any() else V
     M = cells.integrate(Q, end_forces[:, 1], loads.couples)
     if shapes.kind.startswith("linear"):
         theta = interpolated(shapes.rotation)
     else:
-        theta = cells.integrate(-M / EI, nodal[:, 1])
-        w = cells.integrate(add(theta, flexibility * Q), nodal[:, 0])
+        theta = cells.integrate(add(-times(bending, M), -loads.curvature), nodal[:, 1])
+        w = cells.integrate(add(theta, times(shearing, Q)), nodal[:, 0])
+        if layout.varies.any():  # the element is not exact, and its fields must still end at its own nodal values
+            missed = np.zeros_like(nodal)
+            missed[:, 2:4] = nodal[:, 2:4] - np.column_stack(
+                [part[np.roll(cells.first, -1) - 1].sum(axis=1) for part in (w, theta)]
+            )
+            w, theta = (
+                add(w, interpolated(shapes.deflection, missed)),
+                add(theta, interpolated(shapes.rotation, missed)),
+            )
     if tension.any():  # θ is more accurate than the element's own slope
-        Q = add(V, -tension * theta) / (1 + tension * flexibility)
+        Q = times(d, add(V, -times(tension, theta)))
     return Fields(cells, {"deflection": w, "rotation": theta, "moment": M, "shear": Q})

@@ -22,8 +22,8 @@ from scipy.linalg import lapack
 from ..model import Fem, InputError, limits
 from ..model.arrays import Floats, Ints
 from ..model.layout import Layout, locate
-from .elements import derivative, family, horner
-from .forms import Form, gauss_rows, scatter
+from .elements import derivative, family, horner, integrated
+from .forms import VARYING_POINTS, Form, gauss, gauss_rows, scatter
 from .mesh import Mesh
 
 Solve = Callable[[Floats], Floats]
@@ -33,8 +33,17 @@ class Structure:
     """A vector z holds every unknown. `dofs` and `forces` give each element's places in it."""
 
     def __init__(self, layout: Layout, mesh: Mesh, settings: Fem) -> None:
+        self.span = layout.lengths.max()
+        if layout.varies.any():
+            limits.require_memory(2500.0 * len(mesh), f"{len(mesh):,} varying elements", "fem.elements")
+            layout, mesh = mesh.one_to_an_interval(layout)
+            layout = layout.stepped() if settings.taper == "stepped" else layout
         self.layout, self.mesh, self.settings = layout, mesh, settings
+        self.properties = layout.sample(gauss(VARYING_POINTS if layout.varies.any() else 1)[0])
+        """[interval, Gauss point]; one point where nothing varies."""
         self.family = family(settings.element, layout, mesh.h)
+        if layout.varies.any():
+            self.family = integrated(self.family, self.properties, mesh.h)
         limits.require_memory(8.0 * len(mesh) * self.family.unknowns**2, f"{len(mesh):,} such elements", "fem.elements")
         # At each node: w, θ, a joint's moment, θ beyond a hinge; then the next element's own unknowns.
         semi_rigid = layout.hinge_stiffness > 0
@@ -69,21 +78,21 @@ class Structure:
             halves = np.stack([layout.mass, layout.rotary_inertia] * 2, axis=1) * h[:, None] / 2
             points += np.bincount(self.dofs[:, :4].ravel(), halves[self.mesh.interval].ravel(), self.size)
             return Form(np.zeros((len(h), 0, shapes.unknowns)), points)
-        rows = [gauss_rows(shapes.deflection, layout.mass * h)]
+        rows = [gauss_rows(shapes.deflection, self.properties.mass * h[:, None])]
         if layout.rotary_inertia.any():
-            rows.append(gauss_rows(shapes.rotation[..., :-1], layout.rotary_inertia * h))
+            rows.append(gauss_rows(shapes.rotation[..., :-1], self.properties.rotary_inertia * h[:, None]))
         return Form(np.concatenate(rows, axis=1), points)
 
     def slope_form(self, force: Floats) -> Form:
-        """∫ force × w′² dx, for a force that is nowhere negative."""
-        rows = gauss_rows(derivative(self.family.deflection)[..., :-1], force / self.mesh.h)
+        """∫ force × w′² dx, for a force, given like `properties`, that is nowhere negative."""
+        rows = gauss_rows(derivative(self.family.deflection)[..., :-1], force / self.mesh.h[:, None])
         return Form(rows, np.zeros(self.size), of_slopes=True)
 
     def stiffness_forms(self, compression: Floats) -> list[tuple[float, Form]]:
         """The bed's and the axial force's parts of K₀, each with its sign."""
-        forms, tension = [], self.layout.pasternak - compression
+        forms, tension = [], self.properties.pasternak - compression
         if self.layout.winkler.any():
-            bed = gauss_rows(self.family.deflection, self.layout.winkler * self.mesh.h)
+            bed = gauss_rows(self.family.deflection, self.properties.winkler * self.mesh.h[:, None])
             forms.append((1.0, Form(bed, np.zeros(self.size))))
         for sign in (1.0, -1.0):
             if (sign * tension > 0).any():
@@ -133,7 +142,7 @@ class Stiffness:
 
     def __init__(self, structure: Structure, compression: Floats | None = None) -> None:
         self.structure = structure
-        self.forms = structure.stiffness_forms(structure.layout.compression if compression is None else compression)
+        self.forms = structure.stiffness_forms(structure.properties.compression if compression is None else compression)
 
     @cached_property
     def roots(self) -> list[tuple[float, sparse.csr_array]]:
@@ -191,7 +200,7 @@ class Stiffness:
 def _banded_solver(structure: Structure, local: Floats, diagonal: Floats) -> Solve:
     # Pivoting compares entries, so the unknowns are made dimensionless first.
     layout = structure.layout
-    span = layout.lengths.max()
+    span = structure.span
     rotation = np.sqrt(span / np.exp(np.log(layout.EI).mean()))
     local_scale = rotation * np.array([span, 1, span, 1, *[span] * (structure.family.unknowns - 4)])
     local_scale = np.append(local_scale, 1 / local_scale[[1, 0]])

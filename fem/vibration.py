@@ -18,12 +18,18 @@ from .structure import Stiffness, Structure
 
 @one_thread()
 def modal(
-    beam: Beam, modes: int = 3, elements: Elements = None, *, element: str = "standard", mass: str = "consistent"
+    beam: Beam,
+    modes: int = 3,
+    elements: Elements = None,
+    *,
+    element: str = "standard",
+    mass: str = "consistent",
+    taper: str = "integrated",
 ) -> ModalResult:
     """The lowest modes, mass-normalised. Rigid-body modes count, with omega = 0."""
     modes = read_count(modes, limits.MODES, "modal.modes")
     beam.require_mass()
-    structure = stable_structure(Layout.of(beam), elements, Fem(element=element, mass=mass), modes)
+    structure = stable_structure(Layout.of(beam), elements, Fem(element=element, mass=mass, taper=taper), modes)
     omega2, vectors = lowest_modes(Stiffness(structure), modes)
     if len(omega2) < modes:
         raise too_few_modes(structure, len(omega2), modes, "modal.modes")
@@ -50,11 +56,16 @@ def lowest_modes(stiffness: Stiffness, count: int) -> tuple[Floats, Floats]:
 
 
 def matrices(
-    beam: Beam, elements: Elements = None, *, element: str = "standard", mass: str = "consistent"
+    beam: Beam,
+    elements: Elements = None,
+    *,
+    element: str = "standard",
+    mass: str = "consistent",
+    taper: str = "integrated",
 ) -> tuple[sparse.csr_array, sparse.csr_array]:
     """The assembled K and M over the free unknowns, in order along the beam: w, θ, then interior ones."""
     layout = Layout.of(beam)
-    structure = Structure(layout, Mesh.of(layout, elements), Fem(element=element, mass=mass))
+    structure = Structure(layout, Mesh.of(layout, elements), Fem(element=element, mass=mass, taper=taper))
     free = structure.free_displacements
     return Stiffness(structure).assembled()[free][:, free], structure.matrix(structure.mass, free)
 
