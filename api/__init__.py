@@ -21,11 +21,13 @@ if TYPE_CHECKING:
     from .compare.studies.sweeping import sweep
     from .compare.suite.validation import validate
     from .model import (
+        Axial,
         Axle,
         Beam,
         Buckling,
         BucklingResult,
         Case,
+        Curvature,
         Distributed,
         Fem,
         Force,
@@ -44,16 +46,20 @@ if TYPE_CHECKING:
         Static,
         StaticResult,
         Support,
+        Temperature,
+        Weight,
     )
     from .reports import write_report
 
 __all__ = [
     "Answer",
+    "Axial",
     "Axle",
     "Beam",
     "Buckling",
     "BucklingResult",
     "Case",
+    "Curvature",
     "Declined",
     "Distributed",
     "Fem",
@@ -76,6 +82,8 @@ __all__ = [
     "Static",
     "StaticResult",
     "Support",
+    "Temperature",
+    "Weight",
     "analytic",
     "check",
     "converge",

@@ -3,6 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
 from ..model import Case, Distributed, Force, Moment
 from ..model.analyses import ANALYSES
 from ..model.beam import THEORIES
@@ -34,8 +36,12 @@ def features(case: Case) -> dict[str, bool]:
         "Winkler bed": any(segment.winkler for segment in segments),
         "Pasternak layer": any(segment.pasternak for segment in segments),
         "bed mass": any(segment.foundation_mass for segment in segments),
-        "compression": any(segment.compression > 0 for segment in segments),
-        "tension": any(segment.compression < 0 for segment in segments),
+        "compression": any(np.max(segment.compression) > 0 for segment in segments),
+        "tension": any(np.min(segment.compression) < 0 for segment in segments),
+        "taper": any(segment.varies for segment in segments),
+        "axial gravity": bool(beam.axial and beam.axial.gravity),
+        "spin": bool(beam.axial and beam.axial.spin),
+        **{kind: any(load.type == kind for load in beam.loads) for kind in ("weight", "temperature", "curvature")},
         "several axles": bool(moving and len(moving.axles) > 1),
         "modal damping": bool(moving and moving.damping_ratio),
         "Rayleigh damping": bool(moving and moving.rayleigh_damping),
@@ -58,6 +64,7 @@ def record(
     if trials:
         kept.facts["elements"] = elements = sum(mesh_of(case))
         kept.notes.append(f"{case.beam.theory} theory; {elements} {case.fem.element} elements, {case.fem.mass} mass")
+        kept.notes[0] += f", {case.fem.taper} taper" * case.beam.varies
     for analysis in analyses:
         trial = (trials or {}).get(analysis.name)
         kept.charts += analysis.charts(trial)

@@ -51,6 +51,8 @@ def export_deck(case: CaseLike, to: str, analysis: str | None = None, *, line_lo
         deck = write(Meshed.of(job), line_loads=line_loads)
     except Declined as declined:
         raise InputError(f"cannot be written, since {declined}", f"--to {to}", case.file) from None
+    if case.beam.varies:
+        warn("the deck's elements are uniform, each with its midpoint's properties, so what varies is in steps")
     if to == "calculix" and case.beam.theory != "timoshenko":
         warn(f"CalculiX's beams are solids, so the deck is nearer timoshenko theory than {case.beam.theory}")
     return deck

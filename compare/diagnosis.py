@@ -10,6 +10,7 @@ import numpy as np
 
 from .. import fem
 from ..model import Beam, InputError, Mass, limits
+from ..model.analyses import TAPER_KINDS
 from ..model.arrays import Floats
 from ..model.beam import THEORIES
 from .analyses.interface import Cause, Dataset
@@ -87,22 +88,26 @@ def _factors(quantity: str) -> Iterator[tuple[float, str]]:
             yield 1 / gravity, f"mass entered as weight: the loads are {gravity:.4g} times too small (g in {unit})"
 
 
-def _formulations(beam: Beam) -> list[tuple[str, str]]:
+def _formulations(beam: Beam) -> Iterator[tuple[str, dict[str, Any]]]:
+    """Each with the name of the fault that it would be."""
     linear = [("linear-reduced", "consistent"), ("linear-reduced", "lumped"), ("linear-full", "consistent")]
-    return [("standard", "consistent"), ("standard", "lumped"), *(linear if beam.has_shear else [])]
+    for element, mass in [("standard", "consistent"), ("standard", "lumped"), *(linear if beam.has_shear else [])]:
+        for taper in TAPER_KINDS[: 1 + beam.varies]:
+            fault = "uniform steps for a taper" if taper == "stepped" else "a mesh too coarse"
+            yield (
+                f"{fault}: {{}} {element} elements with {mass} mass give these values",
+                {"element": element, "mass": mass, "taper": taper},
+            )
 
 
 def _own_mesh(data: Dataset, nodes: list[float]) -> Iterator[tuple[tuple[str, float], Any]]:
     beam = data.analysis.beam
-    for element, mass in _formulations(beam) if 1 < len(nodes) < limits.PARTS / 2 else ():
+    for text, formulation in _formulations(beam) if 1 < len(nodes) < limits.PARTS / 2 else ():
         with suppress(InputError):  # this mesh may have too few modes
             jointed = beam.replace(masses=[*beam.masses, *(Mass(at=x, value=0) for x in nodes)])
             count = len(fem.divisions(jointed))
-            case = data.analysis.case.replace(beam=jointed).overridden(elements=count, element=element, mass=mass)
-            text = (
-                f"a mesh too coarse: on the program's own nodes, {element} elements with {mass} mass give these values"
-            )
-            yield (text, 0.0), type(data.analysis)(case).solve_by_elements()
+            case = data.analysis.case.replace(beam=jointed).overridden(elements=count, **formulation)
+            yield (text.format("on the program's own nodes,"), 0.0), type(data.analysis)(case).solve_by_elements()
 
 
 def _other_models(data: Dataset) -> Iterator[tuple[tuple[str, float], Any]]:
@@ -115,7 +120,7 @@ def _other_models(data: Dataset) -> Iterator[tuple[tuple[str, float], Any]]:
                 # Theories can tie, as in statics; Timoshenko or Euler–Bernoulli is then the one named.
                 tie_break = 1e-9 * abs(THEORIES.index(theory) - 3 * (not beam.has_shear))
                 yield (text, tie_break), kind(case.overridden(theory=theory)).exact
-    for text, heavy in _heavier(beam) if data.has_inertia else ():
+    for text, heavy in _heavier(beam) if data.analysis.has_inertia else ():
         with suppress(InputError):
             yield (f"{_WEIGHT}, in {text}", _FLEXIBLE), kind(case.replace(beam=heavy)).exact
 
@@ -124,18 +129,20 @@ def _coarse_meshes(data: Dataset) -> Iterator[tuple[tuple[str, float], Any]]:
     kind, case, beam = type(data.analysis), data.analysis.case, data.analysis.beam
     least = len(fem.divisions(beam))
     for elements in range(least, least + data.meshes_to_try):
-        for element, mass in _formulations(beam):
+        for text, formulation in _formulations(beam):
             with suppress(InputError):  # this mesh may have too few modes
-                text = f"a mesh too coarse: {elements} {element} elements with {mass} mass give these values"
-                meshed = case.overridden(elements=elements, element=element, mass=mass)
-                yield (text, _VERY_FLEXIBLE), kind(meshed).solve_by_elements()
+                meshed = case.overridden(elements=elements, **formulation)
+                yield (text.format(elements), _VERY_FLEXIBLE), kind(meshed).solve_by_elements()
 
 
 def _heavier(beam: Beam) -> Iterator[tuple[str, Beam]]:
     for g, unit in _GRAVITY.items():
         masses = [mass.replace(value=g * mass.value, rotary_inertia=g * mass.rotary_inertia) for mass in beam.masses]
         keys = ("density", "mass_per_length", "rotary_inertia")
-        own = [s.replace(**{key: g * getattr(s, key) for key in keys if getattr(s, key)}) for s in beam.segments]
+        own = [
+            s.replace(**{key: np.multiply(g, getattr(s, key)) for key in keys if getattr(s, key)})
+            for s in beam.segments
+        ]
         yield f"the beam's own mass (g in {unit})", beam.replace(segments=own)
         if masses:
             yield f"the point masses (g in {unit})", beam.replace(masses=masses)

@@ -63,6 +63,8 @@ def tabulate(
             work = list(solve(cases, each, executor, progress, exact))
             exact, rows = [solved.analyses for solved in work], [held(row) for solved in work for row in solved.rows]
             result.cases = result.cases or [record(solved.case, solved.analyses, solved.trials) for solved in work]
+            if getattr(each, "has_uniform_elements", False) and any(case.beam.varies for case in cases):
+                result.notes.append(f"{name}'s elements are uniform, so it is given a taper in steps.")
             if version := str(getattr(each, "version", "")):
                 result.versions[name] = version
             if len(solvers) > 1:

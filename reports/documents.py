@@ -110,8 +110,8 @@ def brief(result: Result, *, everything: bool = True) -> list[Block]:
         blocks += [source_table(result), *_failures(result, 10)]
         largest = [worst([row for row in rows if row.verdict == "erratum"]) for rows in by_source(result).values()]
         if any(largest):
-            caption = "the largest erratum of each source (--all shows every row)"
-            blocks.append(exception_table([row for row in largest if row], caption, reasons=False))
+            chief = sorted((row for row in largest if row), key=lambda row: -abs(row.error or 0))[:2]
+            blocks.append(exception_table(chief, "the largest errata (--all shows every row)", reasons=False))
     return [*blocks, *_study_tables(result), *map(Text, result.notes), *verdict(result)]
 
 

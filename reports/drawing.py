@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..model import Beam, Case, Distributed, Force, Moving, Support
+from ..model import Beam, Case, Curvature, Distributed, Force, Moving, Support, Temperature, Weight
+from ..model.varying import value_at
 from .content import one_line
 from .plotting import COLOURS, LITERAL, WIDTH
 
@@ -73,18 +74,28 @@ def _zigzag(top: float, bottom: float, width: float) -> ArrayLike:
 
 
 def _segments(pen: _Pen, beam: Beam) -> None:
-    stiffest = max(segment.products.EI or 0 for segment in beam.segments)
-    for segment, (start, end) in zip(beam.segments, pairwise(np.divide(beam.steps, beam.length)), strict=True):
-        half, span = max(((segment.products.EI or 0) / stiffest) ** (1 / 3), 0.3), (end - start) / _U
-        pen.fill(start, [(0, -half), (span, -half), (span, half), (0, half)], "0.82")
+    along = [np.linspace(0, 1, 25 if segment.varies else 2) for segment in beam.segments]
+    EI = [segment.products_at(xi)[0] + 0 * xi for segment, xi in zip(beam.segments, along, strict=True)]
+    stiffest, deepest = max(map(np.max, EI)), 1.6 if any(segment.varies for segment in beam.segments) else 1
+    for n, (start, end) in enumerate(pairwise(np.divide(beam.steps, beam.length))):
+        segment, span = beam.segments[n], (end - start) / _U
+        half = np.maximum(deepest * (EI[n] / stiffest) ** (1 / 3), 0.3 if deepest == 1 else 0.08)
+        below = np.column_stack([span * along[n], -half])
+        pen.fill(start, [*below, *(below * [1, -1])[::-1]], "0.82")
         if segment.winkler:
-            for x in np.linspace(start, end, int(span / 2.5) + 3)[1:-1]:
-                pen.stroke(x, _zigzag(-half, -4, 0.45), _BED)
+            for xi in np.linspace(0, 1, int(span / 2.5) + 3)[1:-1]:
+                width = 0.45 * value_at(segment.winkler, xi) / np.max(segment.winkler)
+                pen.stroke(start + xi * (end - start), _zigzag(-np.interp(xi, along[n], half), -4, width), _BED)
             pen.stroke(start, [(0, -4), (span, -4)], _BED)
         if segment.pasternak:
-            pen.fill(start, [(0, -half), (span, -half), (span, -half - 0.5), (0, -half - 0.5)], _BED)
+            pen.fill(start, [*below, *(below - [0, 0.5])[::-1]], _BED)
         if segment.compression:
-            pen.label((start + end) / 2, -5.6, "→ compression ←" if segment.compression > 0 else "← tension →", "black")
+            pushed = value_at(segment.compression, 0.5) > 0
+            pen.label((start + end) / 2, -5.6, "→ compression ←" if pushed else "← tension →", "black")
+    if beam.axial and beam.axial.gravity:
+        pen.label(0.5, -5.6, "← gravity" if beam.axial.gravity > 0 else "gravity →", "black")
+    if beam.axial and beam.axial.spin:
+        pen.label(0.1, -5.6, f"↻ spin {beam.axial.spin:.4g} rad/s", "black")
 
 
 def _support(pen: _Pen, support: Support, x: float) -> None:
@@ -115,18 +126,27 @@ def _support(pen: _Pen, support: Support, x: float) -> None:
 def _loads(pen: _Pen, beam: Beam) -> None:
     length = beam.length
     spread = [load for load in beam.loads if isinstance(load, Distributed)]
-    strongest = max((max(abs(load.value), abs(load.end_value or 0)) for load in spread), default=0) or 1
+    strongest = max((np.abs(load.intensity).max() for load in spread), default=0) or 1
     for number, load in enumerate(beam.loads, start=1):
         if isinstance(load, Distributed):
             xs = np.array([load.start, length if load.end is None else load.end]) / length
-            ends = np.array([load.value, load.value if load.end_value is None else load.end_value]) * 3.4 / strongest
             points = np.linspace(xs[0], xs[1], int((xs[1] - xs[0]) * 25) + 2)
-            heights = np.interp(points, xs, ends)
+            heights = value_at(load.intensity, np.linspace(0, 1, len(points))) * 3.4 / strongest + 0 * points
             pen.stroke(0, np.column_stack([points / _U, 1.1 + np.abs(heights)]), _LOAD)
             for x, height in zip(points, heights, strict=True):
                 if abs(height) > 0.8:
                     pen.arrow(x, (1.1 + max(height, 0)) * 1j, (1.1 - min(height, 0)) * 1j)
             pen.label(float(xs @ [0.7, 0.3]), 5.6, f"q{number}", _LOAD)
+        elif isinstance(load, Weight):
+            pen.label(0.3, 5.6, f"{'↓' if load.value >= 0 else '↑'} weight {number}", _LOAD)
+        elif isinstance(load, Temperature | Curvature):  # a band on the face that lengthens
+            start, end, face = load.start / length, (load.end or length) / length, -1.5 if load.value > 0 else 1.5
+            pen.fill(
+                start,
+                [(0, face), (0, face * 1.25), ((end - start) / _U, face * 1.25), ((end - start) / _U, face)],
+                _LOAD,
+            )
+            pen.label((start + end) / 2, 2.4 * face, f"{'ΔT' if isinstance(load, Temperature) else 'κ'}{number}", _LOAD)
         elif isinstance(load, Force):
             tail, tip = (7.2j, 1.1j) if load.value >= 0 else (1.1j, 7.2j)
             pen.arrow(load.at / length, tail, tip)

@@ -23,6 +23,10 @@ _UNITS = {
     "rotary_inertia": "kg*m",
     "speed": "m/s",
     "after": "s",
+    "gravity": "m/s^2",
+    "spin": "rad/s",
+    "hub_radius": "m",
+    "expansion": "1/K",
     "acceleration_cutoff": "Hz",
 }
 _OWN_UNITS = {
@@ -30,6 +34,9 @@ _OWN_UNITS = {
     "force": {"value": "N"},
     "moment": {"value": "N*m"},
     "distributed": {"value": "N/m"},
+    "weight": {"value": "m/s^2"},
+    "temperature": {"value": "K"},
+    "curvature": {"value": "1/m"},
 }
 _LONGEST_LIST = 12
 
@@ -40,7 +47,7 @@ def inputs_table(inputs: dict[str, Any]) -> Table:
         for number, entry in enumerate(inputs.get(part, ()), start=1):
             own = _OWN_UNITS.get(entry.get("type", part), {})
             rows.append([f"{part} {number}", _described(entry, _UNITS | own)])
-    for part in ("fem", *ANALYSES):
+    for part in ("axial", "fem", *ANALYSES):
         if inputs.get(part):
             rows.append([part, _described(inputs[part], _UNITS)])
     return Table(["part", "input"], rows, caption="inputs", folds=True)

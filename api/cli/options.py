@@ -28,6 +28,7 @@ OneCase = Annotated[str, Argument(metavar="CASE", help="A case file, or the name
 Elements = Annotated[int | None, text("--elements", "N", "Elements in all.")]
 Element = Annotated[str | None, text("--element", "KIND", "standard, high-order, linear-reduced or linear-full.")]
 MassKind = Annotated[str | None, text("--mass", "KIND", "consistent or lumped.")]
+Taper = Annotated[str | None, text("--taper", "KIND", "integrated, or stepped for uniform elements.")]
 Theory = Annotated[str | None, text("--theory", "NAME", "euler-bernoulli, rayleigh, shear or timoshenko.")]
 Tolerance = Annotated[str | None, text("--tolerance", "1%", "The error allowed, in place of the case's.")]
 SolverName = Annotated[

@@ -23,6 +23,7 @@ def run(
     tolerance: o.Tolerance = None,
     element: o.Element = None,
     mass: o.MassKind = None,
+    taper: o.Taper = None,
     formulas: Annotated[bool, Option(help="Add the papers' approximate formulas where they fit.")] = True,
     solver: o.SolverName = None,
     output: o.Output = Format.table,
@@ -34,7 +35,9 @@ def run(
 
     def work(progress: "Progress") -> "bc.Result":
         chosen = [
-            case_with(name, elements=elements, theory=theory, tolerance=tolerance, element=element, mass=mass)
+            case_with(
+                name, elements=elements, theory=theory, tolerance=tolerance, element=element, mass=mass, taper=taper
+            )
             for name in cases
         ]
         chosen = chosen if formulas else [case.replace(formulas=False) for case in chosen]

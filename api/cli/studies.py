@@ -27,6 +27,7 @@ def converge(
     tolerance: o.Tolerance = None,
     element: o.Element = None,
     mass: o.MassKind = None,
+    taper: o.Taper = None,
     solver: o.SolverName = None,
     output: o.Output = Format.table,
     report: o.Report = None,
@@ -38,7 +39,7 @@ def converge(
     """Refine the mesh or the time step: errors, observed order, limit and GCI."""
 
     def work(progress: "Progress") -> "bc.Result":
-        chosen = case_with(case, theory=theory, tolerance=tolerance, element=element, mass=mass)
+        chosen = case_with(case, theory=theory, tolerance=tolerance, element=element, mass=mass, taper=taper)
         sizes, counts = counts_in(elements, "--elements"), counts_in(steps, "--steps")
         study = partial(bc.converge, chosen, elements=sizes, steps=counts)
         return spread(study, [chosen], 10 + sum(sizes or ()) / 1000, (one_solver(solver), jobs, scheduler), progress)
@@ -55,6 +56,7 @@ def mesh(
     theory: o.Theory = None,
     element: o.Element = None,
     mass: o.MassKind = None,
+    taper: o.Taper = None,
     solver: o.SolverName = None,
     output: o.Output = Format.table,
     report: o.Report = None,
@@ -66,7 +68,7 @@ def mesh(
 
     def work(progress: "Progress") -> "bc.Result":
         chosen, others = (
-            case_with(case, theory=theory, element=element, mass=mass),
+            case_with(case, theory=theory, element=element, mass=mass, taper=taper),
             compare.split(",") if compare else [],
         )
         study = partial(bc.mesh, chosen, target, compare=others)

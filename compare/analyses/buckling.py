@@ -10,13 +10,13 @@ from .spectrum import SpectrumAnalysis
 class BucklingAnalysis(SpectrumAnalysis[BucklingResult]):
     name, quantity, chart_kind, shapes_name = "buckling", "load_factor", "buckling", "Buckling shapes"
     reference = "buckling factors from the beam's determinant, counted and found to round-off"
-    needs_stability = False
+    needs_stability = has_inertia = False
 
     def _lowest(self, count: int) -> BucklingResult:
         return analytic.buckling(self.beam, count)
 
     def _by_elements(self, mesh: Elements, progress: Progress | None) -> BucklingResult:
-        return fem.buckling(self.beam, self.settings.modes, mesh, element=self.case.fem.element)
+        return fem.buckling(self.beam, self.settings.modes, mesh, **self.formulation)
 
     def in_words(self, value: float) -> str:
         return f"factor {value:.6g}"

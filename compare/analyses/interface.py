@@ -9,13 +9,14 @@ from typing import Any, ClassVar, Generic, NamedTuple, Self, TypeVar
 import numpy as np
 
 from ... import fem
-from ...analytic.equations import require_few_waves
 from ...analytic.stability import require_stable
+from ...analytic.varying import require_few_waves
 from ...fem.mesh import Elements
 from ...model import Case, Published
 from ...model.arrays import Floats
 from ...model.errors import located
-from ...model.layout import Layout
+from ...model.layout import Layout, merge_points
+from ...model.loads import load_points
 from ...model.results import Progress
 from ..charts import Chart
 from ..programs.job import Answer, Job
@@ -44,6 +45,7 @@ class Analysis(ABC, Generic[Solution]):
     """How the exact answer is obtained, in a report's words."""
     round_off: ClassVar[float] = 2e-10
     """As a share of a target's scale, which for a field may be 1% of its peak."""
+    has_inertia: ClassVar[bool] = True
     needs_stability: ClassVar[bool] = True
 
     def __init__(self, case: Case) -> None:
@@ -91,9 +93,23 @@ class Analysis(ABC, Generic[Solution]):
 
     def expected_order(self) -> float | None:
         """Of the error in the mesh; None where the element is exact."""
-        if self.case.fem.element.startswith("linear") or self.beam.has_shear:
+        chosen = self.case.fem
+        if chosen.element.startswith("linear") or (chosen.taper == "stepped" and self.beam.varies):
             return 2
-        return 4
+        if chosen.mass == "lumped" and self.has_inertia:
+            return 2
+        return 8 if chosen.element == "high-order" and self.is_smooth else 2 if self.beam.has_shear else 4
+
+    @property
+    def is_smooth(self) -> bool:
+        """A point load inside an element caps the order of any element."""
+        joints = Layout.of(self.beam).x
+        return len(merge_points(joints, load_points(self.beam))) == len(joints)
+
+    @property
+    def formulation(self) -> dict[str, Any]:
+        """The keywords that choose it, for a finite-element solver."""
+        return self.case.fem.model_dump(exclude={"elements"} if self.has_inertia else {"elements", "mass"})
 
     @property
     def doubt(self) -> float:
@@ -163,7 +179,6 @@ class Dataset(ABC):
 
     floor: ClassVar[float] = FLOOR
     """A difference is taken against at least this share of the largest value."""
-    has_inertia = False
     meshes_to_try: ClassVar[int] = 32
 
     def __init__(self, analysis: Analysis[Any], listing: Listing) -> None:

@@ -50,11 +50,14 @@ def _weighted(beam: Beam, result: ModalResult, modes: int) -> Floats:
     interval = np.repeat(np.arange(len(counts)), counts)
     width = (layout.lengths / counts)[interval]
     x = np.append(np.cumsum(width) - width / 2, layout.x)
-    parts = []
+    parts, own = (
+        [],
+        layout.sample(((x[: len(width)] - layout.x[interval]) / layout.lengths[interval])[:, None], interval),
+    )
     for quantity, spread, points in (
-        ("deflection", layout.mass, layout.point_mass),
-        ("rotation", layout.rotary_inertia, layout.point_inertia),
+        ("deflection", own.mass, layout.point_mass),
+        ("rotation", own.rotary_inertia, layout.point_inertia),
     ):
-        weights = np.append(spread[interval] * width, points)
+        weights = np.append(spread[:, 0] * width, points)
         parts.append(result.at(quantity, x[weights > 0]) * np.sqrt(weights[weights > 0]))
     return np.concatenate(parts, axis=1)

@@ -24,7 +24,7 @@ class ModalAnalysis(SpectrumAnalysis[ModalResult]):
         return analytic.modal(self.beam, count)
 
     def _by_elements(self, mesh: Elements, progress: Progress | None) -> ModalResult:
-        return fem.modal(self.beam, self.settings.modes, mesh, element=self.case.fem.element, mass=self.case.fem.mass)
+        return fem.modal(self.beam, self.settings.modes, mesh, **self.formulation)
 
     def in_words(self, value: float) -> str:
         return f"{value:.6g} rad/s, {value / tau:.5g} Hz"
@@ -41,9 +41,6 @@ class ModalAnalysis(SpectrumAnalysis[ModalResult]):
         """A rigid-body mode is judged against the first elastic frequency."""
         omega = self.at_least(len(free_motions(Layout.of(self.beam))) + 1).omega
         return float(next(iter(omega[omega > 0]), 1.0))
-
-    def expected_order(self) -> float | None:
-        return 2 if self.case.fem.mass == "lumped" else super().expected_order()
 
     def pairs(self, trial: ModalResult, *, shapes: bool = True) -> Pairs:
         yield from super().pairs(trial)

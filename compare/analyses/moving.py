@@ -27,13 +27,13 @@ _MOST_INSTANTS, _MOST_STATIONS = 4000, 3
 class MovingAnalysis(Analysis[MovingResult]):
     name = "moving"
     reference = "moving loads from the exact influence line and exact modes, with closed-form time responses"
+    is_smooth = False
 
     def _exactly(self, progress: Progress | None) -> MovingResult:
         return analytic.moving(self.beam, self.settings, progress=progress)
 
     def _by_elements(self, mesh: Elements, progress: Progress | None) -> MovingResult:
-        chosen = self.case.fem
-        return fem.moving(self.beam, self.settings, mesh, element=chosen.element, mass=chosen.mass, progress=progress)
+        return fem.moving(self.beam, self.settings, mesh, **self.formulation, progress=progress)
 
     @property
     def doubt(self) -> float:
@@ -49,10 +49,6 @@ class MovingAnalysis(Analysis[MovingResult]):
 
     def rough_seconds(self) -> float:
         return super().rough_seconds() + len(self.settings.speed) * (1.0 if self.beam.has_shear else 0.1)
-
-    def expected_order(self) -> float | None:
-        """A point load inside an element, as a moving one always is, caps the order of any element."""
-        return 2 if self.case.fem.mass == "lumped" else super().expected_order()
 
     def _target(self, quantity: str, reference: float, scale: float, at: At, note: str) -> Target:
         exact = self.exact
@@ -215,7 +211,7 @@ def _deflection(result: MovingResult, speed: int, time: Floats) -> Floats:
 
 class _Histories(Dataset):
     analysis: MovingAnalysis
-    floor, has_inertia, meshes_to_try = 1.0, True, 8
+    floor, meshes_to_try = 1.0, 8
 
     def __init__(self, analysis: MovingAnalysis, listing: Listing) -> None:
         super().__init__(analysis, listing)

@@ -27,7 +27,14 @@ class Span:
     def of(cls, beam: Beam) -> Self | None:
         layout = Layout.of(beam)
         absent = (
-            *(layout.winkler, layout.pasternak, layout.compression, layout.rotary_inertia, layout.hinged),
+            *(
+                layout.winkler,
+                layout.pasternak,
+                layout.compression,
+                layout.rotary_inertia,
+                layout.hinged,
+                layout.varies,
+            ),
             *(layout.point_mass, layout.point_inertia, layout.translational, layout.supported[1:-1]),
             *(np.diff(values) for values in (layout.EI, layout.mass, layout.shear_flexibility)),
         )
@@ -88,10 +95,10 @@ def midspan_deflection(beam: Beam) -> float | None:
     for load in beam.loads:
         if isinstance(load, Force) and np.isclose(load.at, L / 2, rtol=1e-9, atol=0):
             parts.append(load.value * L**3 * functions.force_deflection)
-        elif isinstance(load, Distributed) and load.start == 0 and load.end_value in (None, load.value):
+        elif isinstance(load, Distributed) and load.start == 0 and np.ptp(load.intensity) == 0:
             if load.end is not None and load.end < L * (1 - 1e-9):
                 return None
-            parts.append(load.value * L**4 * functions.uniform_deflection)
+            parts.append(np.max(load.value) * L**4 * functions.uniform_deflection)
         else:
             return None
     return float(sum(parts)) / span.EI if len(set(np.sign(parts))) == 1 else None

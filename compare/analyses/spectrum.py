@@ -31,7 +31,7 @@ class SpectrumAnalysis(Analysis[Modes]):
     """The eigenvalue's name in the table, the solution and the answer."""
     chart_kind: ClassVar[str]
     shapes_name: ClassVar[str]
-    round_off = 2e-12
+    round_off, is_smooth = 2e-12, True
     _longer: Modes | None = None
 
     @abstractmethod
@@ -78,9 +78,6 @@ class SpectrumAnalysis(Analysis[Modes]):
     def published(self, entry: Published) -> Target:
         return self.targets(entry.mode or 1)[-1]
 
-    def expected_order(self) -> float | None:
-        return 8 if self.case.fem.element == "high-order" else super().expected_order()
-
     def answer_shapes(self, job: Job, answer: Answer) -> dict[str, list[tuple[int, ...]]]:
         return {self.quantity: [(max(job.modes, np.size(getattr(answer, self.quantity))),)]}
 
@@ -125,7 +122,6 @@ class ModeList(Dataset):
         """`usual` is how many modes a run of the case would judge."""
         super().__init__(analysis, listing)
         self.numbers, self.given, self.usual = listing.samples[0].at.astype(int), listing.samples[0].values, usual
-        self.has_inertia = analysis.quantity == "omega"
 
     def pairs(self, *, nearest: bool) -> Pairs:
         found = list(self._nearest() if nearest else self._in_order())

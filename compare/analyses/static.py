@@ -23,12 +23,13 @@ from .interface import FLOOR, Analysis, Dataset, Pairs
 class StaticAnalysis(Analysis[StaticResult]):
     name = "static"
     reference = "statics from the beam's differential equation, solved piece by piece to round-off"
+    has_inertia = False
 
     def _exactly(self, progress: Progress | None) -> StaticResult:
         return analytic.static(self.beam)
 
     def _by_elements(self, mesh: Elements, progress: Progress | None) -> StaticResult:
-        return fem.static(self.beam, mesh, element=self.case.fem.element)
+        return fem.static(self.beam, mesh, **self.formulation)
 
     @property
     def stations(self) -> list[float]:
@@ -40,7 +41,7 @@ class StaticAnalysis(Analysis[StaticResult]):
 
     def expected_order(self) -> float | None:
         layout = Layout.of(self.beam)
-        plain = not np.any([layout.winkler, layout.pasternak, layout.compression])
+        plain = not np.any([layout.winkler, layout.pasternak, layout.compression, layout.varies])
         return None if plain and not self.case.fem.element.startswith("linear") else super().expected_order()
 
     @cached_property

@@ -37,6 +37,8 @@ class Properties:
     planes: tuple[Bending, Bending]
     extra_mass: float = 0.0
     has_rotary_inertia: bool = False
+    far_end: "Properties | None" = None
+    """If it tapers: the sizes, or else A and I, run straight to these."""
 
 
 def shaped(

@@ -7,7 +7,8 @@ import numpy as np
 
 from ...model import Beam
 from ...model.arrays import Floats
-from ...model.layout import Layout, load_points, loads_on, merge_points, nearest
+from ...model.layout import Layout, merge_points, nearest
+from ...model.loads import curved_loads, is_curved, load_points, loads_on
 from .job import Answer, Declined, Job
 
 # An element this much shorter than a span is 1e10 times stiffer, and costs an assembled stiffness its digits.
@@ -15,7 +16,7 @@ _SLIVER = 5e-4
 
 
 def meshed(beam: Beam, nodes: Floats, wanted: Iterable[float]) -> Layout:
-    """The layout in which every node is a joint and every element an interval."""
+    """The layout in which every node is a joint and every element an interval, with its midpoint's properties."""
     layout = Layout.of(beam, wanted)
     needed, span = layout.x, np.diff([0, *layout.x[layout.fixes_deflection], layout.length]).max()
     closest = int(np.argmin(layout.lengths))
@@ -26,7 +27,7 @@ def meshed(beam: Beam, nodes: Floats, wanted: Iterable[float]) -> Layout:
     # A mesh node gives way to a needed one close by.
     room = np.minimum(np.diff(nodes, prepend=-np.inf), np.diff(nodes, append=np.inf))
     clear = np.abs(needed[nearest(needed, nodes)] - nodes) > 0.2 * room
-    return Layout.of(beam, merge_points(needed, nodes[clear]))
+    return Layout.of(beam, merge_points(needed, nodes[clear])).stepped()
 
 
 def decline_if(reasons: dict[str, object]) -> None:
@@ -61,9 +62,18 @@ class Meshed:
 
     @property
     def loads(self) -> tuple[Floats, Floats, Floats]:
-        """As `loads_on` gives them; none outside statics."""
-        beam = self.job.beam
-        return loads_on(beam if self.job.analysis == "static" else beam.replace(loads=()), self.layout.x)
+        """As `loads_on` gives them, a curved load as each element's nearest straight line; none outside statics."""
+        beam, x = self.job.beam if self.job.analysis == "static" else self.job.beam.replace(loads=()), self.layout.x
+        forces, couples, intensity = loads_on(beam, x)
+        if any(map(is_curved, beam.loads)):
+            xi, weights = np.polynomial.legendre.leggauss(6)
+            middles = (x[:-1] + x[1:]) / 2
+            more, curvature = curved_loads(beam, middles, middles[:, None] + self.layout.lengths[:, None] / 2 * xi)
+            if curvature.any():
+                raise Declined("temperature and curvature loads are not carried over")
+            mean, rise = more @ weights / 2, more @ (1.5 * weights * xi)
+            intensity += mean[:, None] + np.outer(np.where(np.abs(rise) > 1e-13 * np.abs(mean), rise, 0), [-1, 1])
+        return forces, couples, intensity
 
     @property
     def settlement(self) -> Floats:

@@ -2,14 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from itertools import groupby
 from typing import Any
 
 import numpy as np
 
 from ...model.arrays import Floats
 from .chain import Chain
-from .frame import Link, Loading, Restraint, Step, refusal, six
+from .frame import Link, Loading, Properties, Restraint, Step, refusal, six
 from .geometry import ALIGNED
 from .model_units import ModelUnits
 from .preload import compressions
@@ -69,32 +68,56 @@ class Reduction:
         }
 
     def _segments(self, shear: bool) -> Iterator[Keys]:
-        chain, units = self.chain, self.units
-        length, stress = units.length, units.force / units.length**2
-        pushed = compressions(chain, self.step, units)
-        kinds = []
-        for n, member in enumerate(chain.members):
-            own, bending = member.properties, member.properties.planes[chain.planes[n]]
-            if not min(own.E, bending.I, own.A) > 0:
-                raise refusal(member.where, f"element {member.number} needs a positive E, A and I; give them")
-            keys: Keys = {"E": own.E * stress}
-            if bending.section:
-                keys["section"] = {k: v if k == "shape" else v * length for k, v in bending.section.items()}
+        chain, runs = self.chain, list[tuple[int, Keys, Keys]]()
+        for n, (member, pushed) in enumerate(
+            zip(chain.members, compressions(chain, self.step, self.units), strict=True)
+        ):
+            own = member.properties
+            if own.far_end and (own.extra_mass or own.far_end.extra_mass):
+                raise refusal(member.where, "a taper with extra mass (NSM) is not read; put it in the density")
+            ends = [own, own.far_end or own][:: 1 if member.nodes[0] == chain.ends[n][0] else -1]
+            left, right = (
+                self._section(n, end, shear) | {"compression": force} for end, force in zip(ends, pushed, strict=True)
+            )
+            if runs and _on_line(
+                runs[-1][1],
+                runs[-1][2],
+                left,
+                right,
+                (chain.x[n] - chain.x[runs[-1][0]]) / (chain.x[n + 1] - chain.x[runs[-1][0]]),
+            ):
+                runs[-1] = (*runs[-1][:2], right)
             else:
-                keys |= {"I": bending.I * length**4, "A": own.A * length**2}
-            if own.extra_mass:
-                keys["mass_per_length"] = (own.density * own.A + own.extra_mass) * units.mass / length
-                keys["rotary_inertia"] = own.density * bending.I * units.mass * length
-            elif own.density or any(step.analysis == "modal" for step in chain.frame.steps):
-                keys["density"] = own.density * units.mass / length**3
-            if bending.shear_factor:
-                keys |= {"G": own.G * stress, "shear_coefficient": bending.shear_factor}
-            elif shear:  # rigid beside the others
-                keys["kGA"] = 1e12 * own.E * bending.I * units.force * length**2 / chain.x[-1] ** 2
-            kinds.append(tidy(keys | ({"compression": pushed[n]} if pushed[n] else {})))
-        for keys, run in groupby(range(len(kinds)), kinds.__getitem__):
-            members = list(run)
-            yield {"length": chain.x[members[-1] + 1] - chain.x[members[0]], **keys}
+                runs.append((n, left, right))
+        for (start, left, right), stop in zip(runs, [*(run[0] for run in runs[1:]), -1], strict=True):
+            keys: Keys = {"length": chain.x[stop] - chain.x[start]}
+            for key, first in tidy(left).items():
+                holder = keys.setdefault("section", {}) if key.startswith("section.") else keys
+                if key != "compression" or first or right[key]:
+                    holder[key.removeprefix("section.")] = first if first == tidy(right[key]) else [first, right[key]]
+            yield keys
+
+    def _section(self, n: int, own: Properties, shear: bool) -> Keys:
+        """A segment's keys at one place, with the section's as section.depth and so on."""
+        chain, units, member = self.chain, self.units, self.chain.members[n]
+        length, stress, bending = units.length, units.force / units.length**2, own.planes[chain.planes[n]]
+        if not min(own.E, bending.I, own.A) > 0:
+            raise refusal(member.where, f"element {member.number} needs a positive E, A and I; give them")
+        keys: Keys = {"E": own.E * stress}
+        if bending.section:
+            keys |= {f"section.{k}": v if k == "shape" else v * length for k, v in bending.section.items()}
+        else:
+            keys |= {"I": bending.I * length**4, "A": own.A * length**2}
+        if own.extra_mass:
+            keys["mass_per_length"] = (own.density * own.A + own.extra_mass) * units.mass / length
+            keys["rotary_inertia"] = own.density * bending.I * units.mass * length
+        elif own.density or any(step.analysis == "modal" or step.loading.gravity.any() for step in chain.frame.steps):
+            keys["density"] = own.density * units.mass / length**3
+        if bending.shear_factor:
+            keys |= {"G": own.G * stress, "shear_coefficient": bending.shear_factor}
+        elif shear:  # rigid beside the others
+            keys["kGA"] = 1e12 * own.E * bending.I * units.force * length**2 / chain.x[-1] ** 2
+        return keys
 
     def _part(self, link: Link, motion: Floats) -> bool:
         """Whether a link acts on this motion; one askew would couple it to motions that we leave out."""
@@ -222,11 +245,7 @@ class Reduction:
             else:
                 spread.append(sorted(zip(x, (self._resolved(load)[0] for load in loads), strict=True)))
         if g := self._resolved(six(loading.gravity))[0]:
-            for n, own in enumerate(member.properties for member in chain.members):
-                spread.append([(x, g * (own.density * own.A + own.extra_mass)) for x in chain.x[n : n + 2]])
-            points += [
-                (self._place(m.node, m.where), None, m.where, g * m.mass * self.motions[0]) for m in chain.frame.masses
-            ]
+            yield {"type": "weight", "value": g * units.length / units.time**2}
         for at, turning_at, where, load in points:
             force, couple = self._resolved(load)
             if couple and turning_at is None:
@@ -239,6 +258,16 @@ class Reduction:
             ends = {"from": start, "to": end, "value": first * units.force / units.length}
             ends |= {} if np.isclose(first, last, 1e-12, 0) else {"end_value": last * units.force / units.length}
             yield from [{"type": "distributed", **ends}] * bool(first or last)
+
+
+def _on_line(start: Keys, reached: Keys, left: Keys, right: Keys, share: float) -> bool:
+    """Whether an element from `left` to `right` carries straight on from a run that has covered this share."""
+    if start.keys() != right.keys() or start.get("section.shape") != right.get("section.shape"):
+        return False
+    a, b, c, d = (
+        np.array([end[key] for key in start if key != "section.shape"]) for end in (start, reached, left, right)
+    )
+    return bool((np.abs([b - c, a + share * (d - a) - c]) <= 1e-8 * np.maximum(np.abs(a), np.abs(d))).all())
 
 
 def _support(x: float, held: dict[str, float]) -> Keys:

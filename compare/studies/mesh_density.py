@@ -11,7 +11,7 @@ import numpy as np
 from ... import fem
 from ...analytic.equations import Equations
 from ...model import Case, InputError, limits
-from ...model.analyses import ELEMENT_KINDS, MASS_KINDS
+from ...model.analyses import ELEMENT_KINDS, MASS_KINDS, TAPER_KINDS
 from ...model.errors import collected, located, warn
 from ...model.fields import read_choice, read_tolerance
 from ...model.layout import Layout
@@ -73,12 +73,17 @@ def mesh(
 def _variants(case: Case, compare: Sequence[str]) -> list[Case]:
     settings = [case.fem]
     every = ["standard/consistent", "standard/lumped", *(f"{kind}/consistent" for kind in ELEMENT_KINDS[1:])]
-    every = every if case.beam.has_shear else every[:3]
+    every = (every if case.beam.has_shear else every[:3]) + list(TAPER_KINDS) * case.beam.varies
+    keys = {
+        word: key
+        for key, words in (("element", ELEMENT_KINDS), ("mass", MASS_KINDS), ("taper", TAPER_KINDS))
+        for word in words
+    }
     for name in (name for given in compare for name in (every if given.lower() == "all" else [given])):
         with located(key="--compare"):
-            words = [read_choice(word, ELEMENT_KINDS + MASS_KINDS) for word in name.split("/")]
-        settings.append(case.fem.replace(**{"mass" if word in MASS_KINDS else "element": word for word in words}))
-    return [case.replace(fem=setting) for setting in {(s.element, s.mass): s for s in settings}.values()]
+            words = [read_choice(word, keys) for word in name.split("/")]
+        settings.append(case.fem.replace(**{keys[word]: word for word in words}))
+    return [case.replace(fem=setting) for setting in {(s.element, s.mass, s.taper): s for s in settings}.values()]
 
 
 @dataclass
@@ -95,7 +100,11 @@ class _Search:
 
 def _search(case: Case, solver: Solver | None) -> _Search:
     refiner, goal = Refiner(case, solver), case.tolerance
-    name = name_of(solver) if solver else f"{case.fem.element}/{case.fem.mass}"
+    name = (
+        name_of(solver)
+        if solver
+        else f"{case.fem.element}/{case.fem.mass}" + "/stepped" * (case.fem.taper == "stepped")
+    )
     steps = _fine_steps(refiner, goal) if case.stepped else None
 
     def solve(elements: int) -> Level:  # the stable step of an explicit scheme shrinks with the mesh

@@ -7,7 +7,13 @@ from beams import REFERENCE
 
 import beamcheck as bc
 
-NAMES = sorted(path.stem for path in REFERENCE.glob("*.toml"))
+_ALL = sorted(path.stem for path in REFERENCE.glob("*.toml"))
+# These references hold ten digits or fewer, and have tests of their own.
+VARYING, FORCED, TRAINS = (
+    [name for name in _ALL if name.startswith(kinds)]
+    for kinds in (("tapered", "heated"), ("harmonic", "transient"), ("train", "riding"))
+)
+NAMES = [name for name in _ALL if name not in VARYING + FORCED + TRAINS]
 
 
 def reference_errors(name, side):

@@ -25,11 +25,13 @@ def one_force(speed, **settings):
     return Moving(speed=speed, axles=[Axle(force=1.0)], **settings)
 
 
-def random_beam(seed, theory, *, beds=False, axial=False, supported=True, wild=False):
+def random_beam(seed, theory, *, beds=False, axial=False, supported=True, wild=False, varying=False):
     """A `wild` beam has stiffness ratios of up to a thousand, and tension far stronger than its compression."""
     random = np.random.default_rng(seed)
     while True:
         beam = _draw(random, theory, beds, axial)
+        if varying:
+            beam = _varying(random, beam)
         if wild:
             beam = beam.replace(segments=[_wilder(random, segment) for segment in beam.segments])
         if supported and free_motions(Layout.of(beam)):
@@ -40,7 +42,20 @@ def random_beam(seed, theory, *, beds=False, axial=False, supported=True, wild=F
         if free_motions(Layout.of(beam.replace(segments=[s.replace(compression=0) for s in segments]))):
             continue
         scale = random.uniform(0.2, 0.8) * analytic.buckling(beam).load_factor[0]
-        return beam.replace(segments=[s.replace(compression=s.compression * scale) for s in segments])
+        return beam.replace(segments=[s.replace(compression=np.multiply(s.compression, scale)) for s in segments])
+
+
+def _varying(random, beam):
+    def listed(value):
+        return value * random.uniform(0.6, 1.6, random.integers(1, 4))
+
+    keys = ("EI", "kGA", "mass_per_length", "rotary_inertia", "winkler", "pasternak", "compression")
+    segments = [s.replace(**{key: listed(getattr(s, key)) for key in keys}) for s in beam.segments]
+    spread = {"start": beam.loads[2].start, "end": beam.loads[2].end}
+    loads = [{"type": "weight"}, {"type": "curvature", "value": 1e-4, **spread}]
+    return beam.replace(
+        segments=segments, loads=[*beam.loads, *loads, Distributed(value=random.normal(0, 5e3, 5), **spread)]
+    )
 
 
 def _wilder(random, segment):

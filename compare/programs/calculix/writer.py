@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ....model import Section, Segment
+from ....model.varying import value_at
 from ..job import Declined
 from ..nodes import Meshed, decline_if
 from ..process import plain_title
@@ -55,8 +56,9 @@ def _section(segment: Segment) -> tuple[str, list[float]]:
     section: Section | None = segment.section
     if section is None or segment.E is None or section.shape == "I":
         raise Declined("CalculiX expands beams into solids, so it needs E and a rectangle, circle, tube or box section")
-    width, depth = section.width or section.diameter or 0.0, section.depth or section.diameter or 0.0
-    flange, web = (wall or section.thickness or 0.0 for wall in (section.flange_thickness, section.web_thickness))
+    if segment.replace(compression=0).varies:
+        raise Declined("a segment that varies is not written for CalculiX")
+    _, width, depth, flange, web = vars(section.at(0.5)).values()
     return {
         "rectangle": ("RECT", [width, depth]),
         "circle": ("CIRC", [width, depth]),
@@ -71,7 +73,7 @@ def _elements(model: Meshed) -> Iterator[str]:
     for number, segment in enumerate(beam.segments):
         (kind, sizes), name = _section(segment), f"SEGMENT{number + 1}"
         assert segment.E is not None and segment.section is not None
-        poisson = segment.E / (2 * segment.G) - 1 if segment.G else segment.poisson
+        poisson = value_at(segment.E, 0) / (2 * value_at(segment.G, 0)) - 1 if segment.G else segment.poisson
         own = np.flatnonzero(owners == number)
         yield f"*ELEMENT, TYPE=B32R, ELSET={name}"
         yield from (_line(n + 1, 2 * n + 1, 2 * n + 2, 2 * n + 3) for n in own)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ....model.varying import value_at
 from ..nodes import Meshed, decline_if
 from ..process import plain_title
 
@@ -68,7 +69,7 @@ def _bars(model: Meshed) -> Iterator[str]:
         yield _card("GRID", node, "", layout.x[joint], 0.0, 0.0)
     for n, start in enumerate(model.starts):
         # Only the products matter, so where the case gives no more, the beam is of steel.
-        E = beam.segments[owners[n]].E or _MODULUS
+        E = value_at(beam.segments[owners[n]].E or _MODULUS, 0.5)
         key = (E, layout.EI[n], layout.mass[n], layout.shear_flexibility[n])
         if key not in numbers:
             numbers[key] = number = len(numbers) + 1

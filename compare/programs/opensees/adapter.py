@@ -13,16 +13,16 @@ import numpy as np
 
 from ....model.arrays import Floats
 from ....model.kinematics import free_motions
-from ....model.layout import Layout, load_points, loads_on, locate, nearest
+from ....model.layout import Layout, locate, nearest
 from ..job import Answer, Declined, Job
-from ..nodes import meshed
+from ..nodes import Meshed, decline_if
 from ..process import finished_run, last_words
 
 _MOST_DENSE_NODES, _MOST_STEPS = 400, 600_000
 
 
 class OpenSees:
-    name = "OpenSeesPy"
+    name, has_uniform_elements = "OpenSeesPy", True
 
     def __init__(self) -> None:
         try:
@@ -67,12 +67,10 @@ def _decline_what_it_lacks(job: Job) -> None:
     layout, moving, beam = Layout.of(job.beam), job.case.moving, job.beam
     static, stepped = job.analysis == "static", moving if job.speed else None
     lumped = job.case.fem.mass == "lumped"
-    varying = any(getattr(load, "end_value", None) is not None for load in beam.loads)
     reasons = {
         "OpenSees has no linear buckling analysis": job.analysis == "buckling",
         "its elastic beam elements have no bed": np.any([layout.winkler, layout.pasternak]),
-        "its elastic beams take axial force only through the chord (P-Δ), not as our theory does": layout.compression.any(),
-        "ElasticTimoshenkoBeam takes no varying load": static and beam.has_shear and varying,
+        "its elastic beams take axial force only through the chord (P-Δ)": layout.sampled.compression.any(),
         "its elements have no rotary inertia without mass": not static
         and layout.rotary_inertia[layout.mass == 0].any(),
         "its lumped mass has no rotary inertia": not static and lumped and layout.rotary_inertia.any(),
@@ -82,9 +80,7 @@ def _decline_what_it_lacks(job: Job) -> None:
         "the adapter takes only unconditionally stable steps": stepped and not stepped.is_always_stable,
         "its eigenvalue solver needs a supported beam": job.analysis == "modal" and free_motions(layout),
     }
-    for reason, applies in reasons.items():
-        if applies:
-            raise Declined(reason)
+    decline_if(reasons)
 
 
 class _Model:
@@ -93,7 +89,8 @@ class _Model:
     def __init__(self, job: Job) -> None:
         self.job, self.ops = job, _Script()
         ops, static = self.ops, job.analysis == "static"
-        self.layout = layout = meshed(job.beam, job.nodes, [*job.stations, *(load_points(job.beam) if static else ())])
+        self.meshed = Meshed.of(job)
+        self.layout = layout = self.meshed.layout
         self.x, self.settling = layout.x, layout.settlement * static
         if (layout.fixes_deflection & layout.fixes_rotation).all():
             raise Declined("on this mesh every node is clamped, which leaves OpenSees no unknowns")
@@ -180,7 +177,9 @@ class _Model:
         ops, layout = self.ops, self.layout
         ops("timeSeries", "Constant", 1)
         ops("pattern", "Plain", 1, 1)
-        forces, couples, intensity = loads_on(self.job.beam, self.x)
+        forces, couples, intensity = self.meshed.loads
+        if self.job.beam.has_shear and np.diff(intensity).any():
+            raise Declined("ElasticTimoshenkoBeam takes no varying load")
         for n in np.flatnonzero(np.hypot(forces, couples)):
             ops("load", n + 1, 0.0, -forces[n], -couples[n])
         for n in np.flatnonzero(intensity.any(axis=1)):

@@ -18,7 +18,7 @@ from ..process import finished_run
 
 
 class PyNite:
-    name = "PyNite"
+    name, has_uniform_elements = "PyNite", True
 
     def __init__(self) -> None:
         try:

@@ -188,3 +188,12 @@ def test_line_loads_survive_a_round_trip(tmp_path):
     x = np.linspace(0, case.beam.length, 23)
     back = bc.analytic.static(bc.import_deck(tmp_path / "beam.bdf", "m,N,s").beam)
     assert back.moment(x) == pytest.approx(bc.analytic.static(case.beam).moment(x), abs=1e-7)
+
+
+def test_a_taper_and_gravity_along_the_beam(imported):
+    sections = "PBEAML,1,1,,BAR\n,50.,100.,,YES,1.,50.,75.\nPBEAML,2,1,,BAR\n,50.,50.,,YES,1.,50.,75.\nMAT1,1,2.1+5"
+    tapered = imported(NASTRAN.replace("CBAR,2,1", "CBAR,2,2").replace("INCLUDE 'material.inc'", sections))
+    assert [segment.section.depth for segment in tapered.beam.segments] == [(0.1, 0.05)]
+    standing = ABAQUS[: ABAQUS.index("*Step")] + "*Step\n*Buckle\n1\n*Dload\n, GRAV, 1e4, -1., 0., 0.\n*End Step\n"
+    factor = bc.analytic.buckling(imported(standing).beam).load_factor[0]
+    assert factor == pytest.approx(7.837347 * 1.05e6 / (471 * 8), rel=1e-6)

@@ -6,7 +6,7 @@ import beamcheck as bc
 from beamcheck.compare.case_record import features
 from beamcheck.compare.suite.validation import suite
 from beamcheck.fem import structure
-from beamcheck.model import Section
+from beamcheck.model.sections import Outline
 
 
 def test_validate_passes_on_one_screen_and_shows_the_erratum(cli):
@@ -78,7 +78,7 @@ def test_a_wrong_shear_factor_in_the_element_fails_the_suite(monkeypatch):
 
 
 def test_a_wrong_shear_factor_on_both_sides_is_caught_by_a_published_value(monkeypatch):
-    monkeypatch.setattr(Section, "shear_coefficient", lambda self, poisson: 5 / 6)
+    monkeypatch.setattr(Outline, "shear_coefficient", lambda self, poisson: 5 / 6)
     assert failing_methods() == {"published"}
 
 
