@@ -2,8 +2,10 @@
 
 from . import papers
 from .crossing import moving
+from .harmonics import harmonic
 from .stability import buckling
 from .statics import static
+from .transients import transient
 from .vibration import modal
 
-__all__ = ["buckling", "modal", "moving", "papers", "static"]
+__all__ = ["buckling", "harmonic", "modal", "moving", "papers", "static", "transient"]

@@ -89,7 +89,7 @@ class _Crossing:
         self.landmarks = np.add.outer([0, *self.stations, layout.length], offsets).ravel()
         pieces = len(self.influence["deflection"][0].pieces)
         self.path = np.union1d(np.linspace(0, self.landmarks.max(), 2000 + 16 * pieces), self.landmarks)
-        self.crawl_peak = peaks(partial(self.static, "deflection"), self.path)
+        self.crawl_peak = peaks(partial(self.static, "deflection"), self.path)[0]
         self.rounds: list[list[ModeGroup]] = []
         self.unexplained = [self.static("deflection", self.path)]
         self.modes = 0
@@ -187,8 +187,8 @@ class _Crossing:
         needed = min(int(_SAMPLES_PER_RIPPLE * grid[-1] * np.concatenate(ripples).max(initial=0) / tau), _MOST_SAMPLES)
         history = partial(self._history, responses, responses[0].speed, quantity)
         if needed > len(grid):
-            return peaks(history, np.union1d(np.linspace(0, grid[-1], needed), grid))
-        return peaks(history, grid, sampled)
+            return peaks(history, np.union1d(np.linspace(0, grid[-1], needed), grid))[0]
+        return peaks(history, grid, sampled)[0]
 
     def deflection_at(self, number: int, time: Floats) -> Floats:
         """The deflection, [station, instant], at the speed with this index."""

@@ -10,10 +10,22 @@ _CANDIDATES = 12
 _ZOOM = np.linspace(-1, 1, 13)
 
 
-def peaks(function: Callable[[Floats], Floats], grid: Floats, sampled: Floats | None = None) -> Floats:
-    """`function` gives [row, point]; the sorted `grid` must resolve its ripples and hold its kinks."""
+# A ripple above this share of a peak could hide it, so the search grid resolves it, up to a size that bounds the time.
+_RIPPLE_THAT_MATTERS, _SAMPLES_PER_RIPPLE, _MOST_SAMPLES, _MOST_TERMS = 3e-4, 16, 200_000, 2e7
+
+
+def ripple_grid(grid: Floats, sampled: Floats, omega: Floats, sizes: Floats) -> Floats:
+    """The grid, or a finer one if vibrations of these sizes, [row, frequency], need it."""
+    matters = (sizes > _RIPPLE_THAT_MATTERS * np.abs(sampled).max(axis=1, keepdims=True)).any(axis=0)
+    wanted = _SAMPLES_PER_RIPPLE * grid[-1] * omega[matters].max(initial=0) / (2 * np.pi)
+    needed = int(min(wanted, _MOST_SAMPLES, _MOST_TERMS / max(len(omega), len(sampled))))
+    return np.union1d(np.linspace(0, grid[-1], needed), grid) if needed * np.diff(grid).max() > grid[-1] else grid
+
+
+def peaks(function: Callable[[Floats], Floats], grid: Floats, sampled: Floats | None = None) -> tuple[Floats, Floats]:
+    """Each row's peak and its place. The sorted `grid` must resolve the function's ripples and hold its kinks."""
     size = np.abs(function(grid) if sampled is None else sampled)
-    best = size.max(axis=1)
+    best, place = size.max(axis=1), grid[size.argmax(axis=1)]
     around = np.pad(size, ((0, 0), (1, 1)), mode="edge")
     crests = (size >= around[:, :-2]) & (size >= around[:, 2:]) & (size > 0.98 * best[:, None])
     # A parabola through three samples ranks crests that the grid catches at different phases.
@@ -27,4 +39,6 @@ def peaks(function: Callable[[Floats], Floats], grid: Floats, sampled: Floats | 
         values = np.abs(function(points.ravel())).reshape(len(size), *points.shape)[row, np.arange(len(row))]
         np.maximum.at(best, row, values.max(axis=1))
         centre, reach = points[np.arange(len(row)), values.argmax(axis=1)], reach / 6
-    return np.asarray(best)
+        highest = values.max(axis=1) == best[row]
+        place[row[highest]] = centre[highest]
+    return np.asarray(best), place

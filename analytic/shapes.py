@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import cast
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 from scipy.linalg import solve_triangular
@@ -13,6 +13,9 @@ from ..model.kinematics import FreeMotion
 from ..model.layout import locate
 from .equations import TERMS, Equations, Pieces
 from .junctions import Junctions
+
+if TYPE_CHECKING:
+    from .statics import Loading
 
 # Eigenvalues closer than EQUAL share one null space; closer than CLOSE, round-off mixes their shapes.
 EQUAL, CLOSE = 1e-12, 1e-7
@@ -61,6 +64,18 @@ class Batch:
                 parts.append(self.values(quantity, layout.x[points > 0]) * np.sqrt(points[points > 0]))
         return np.concatenate(parts, axis=1)
 
+    def work(self, loading: "Loading") -> Floats:
+        """Of these loads on each shape."""
+        pieces, joints = self.pieces, self.equations.layout.x
+        moments = 1 / (np.add.outer(np.arange(len(loading.intensity)), np.arange(TERMS)) + 1)
+        weights = loading.intensity[:, 0].T @ moments * pieces.h[pieces.interval, None]
+        series, total = self.equations.series("deflection", pieces.h), np.zeros(len(self.states))
+        for interval, (start, stop) in enumerate(pairwise(pieces.first)):
+            total += np.einsum("spi,spi->s", weights[start:stop] @ series[:, interval], self.states[:, start:stop])
+        for quantity, loads in (("deflection", loading.forces[0]), ("rotation", loading.couples[0])):
+            total += self.values(quantity, joints[loads != 0]) @ loads[loads != 0]
+        return total
+
     def peak_deflections(self) -> Floats:
         """Each shape's largest deflection on a fine grid, with the sign of the first that comes near it."""
         edges = self.pieces.edges
@@ -81,6 +96,11 @@ class Shapes:
 
     def values(self, quantity: str, x: Floats, side: str) -> Floats:
         return np.concatenate([batch.values(quantity, x, side) for batch in self.batches])
+
+    def participation(self) -> Floats:
+        from .statics import dynamic_loading  # statics needs stability, which needs these shapes
+
+        return np.concatenate([b.work(dynamic_loading(None, -1, b.equations.layout, b.pieces)) for b in self.batches])
 
 
 def runs(eigenvalues: Floats, gap: float) -> list[slice]:

@@ -82,6 +82,17 @@ class Loading:
         return cls(forces[None], couples[None], add_series(intensity, straight)[:, None], curvature[:, None])
 
 
+def dynamic_loading(beam: Beam | None, base_acceleration: float, layout: Layout, pieces: Pieces) -> Loading:
+    """The beam's loads, and the inertia of all its mass on an accelerating base."""
+    none = np.zeros((1, len(layout.x)))
+    own = Loading.of(beam, layout, pieces) if beam else Loading(none, none, np.zeros((1, 1, len(pieces))))
+    if not base_acceleration:
+        return own
+    mass = taylor(layout.sample(CIRCLE).mass) if layout.varies.any() else layout.mass[None]
+    intensity = add_series(own.intensity, -base_acceleration * mass[:, None, pieces.interval])
+    return Loading(own.forces - base_acceleration * layout.point_mass, own.couples, intensity)
+
+
 def add_series(first: Any, second: Any) -> Any:
     total = np.zeros(
         (max(len(first), len(second)), *np.broadcast_shapes(first.shape[1:], second.shape[1:])),

@@ -10,7 +10,7 @@ from ..model.kinematics import rigid_modes
 from ..model.layout import Layout
 from ..model.threads import one_thread
 from .roots import Spectrum
-from .shapes import Batch, Shapes, batches
+from .shapes import CLOSE, Batch, Shapes, batches, runs
 from .stability import require_stable
 from .varying import graded, vibrating
 
@@ -18,16 +18,26 @@ from .varying import graded, vibrating
 class Vibration:
     """A beam's free vibration, whose modes are found as they are asked for."""
 
-    def __init__(self, beam: Beam) -> None:
+    def __init__(self, beam: Beam, layout: Layout | None = None) -> None:
+        """A graded `layout` may have more joints than the beam needs."""
         beam.require_mass()
         require_stable(Layout.of(beam))
-        self.layout = layout = graded(Layout.of(beam))
+        self.layout = layout = layout or graded(Layout.of(beam))
         self._rigid, self.available = rigid_modes(layout), beam.mode_count
         mass = layout.mass @ layout.lengths + layout.point_mass.sum()
         inertia = layout.rotary_inertia @ layout.lengths + layout.point_inertia.sum()
         typical = layout.EI.min() / (layout.length * (mass * layout.length**2 + inertia))
         equations = partial(vibrating, layout)
         self.spectrum = Spectrum(equations, typical * 4.0 ** np.arange(150), len(self._rigid))
+
+    def next_round(self, start: int, least: int = 12) -> list[Batch]:
+        """About as many modes again, after the first `start`. A round never ends inside a cluster."""
+        most = int(min(self.available, limits.MODES))
+        stop = wanted = start
+        while stop <= start:
+            wanted = min(max(2 * wanted, least), most)
+            stop = runs(self.spectrum.lowest(wanted + (wanted < most)), CLOSE)[-1].start if wanted < most else wanted
+        return self.shapes(start, int(stop))
 
     def shapes(self, start: int, stop: int) -> list[Batch]:
         eigenvalues = self.spectrum.lowest(stop)[start:]

@@ -16,7 +16,7 @@ from ..model.threads import one_thread
 from . import eigen
 from .axles import Axles
 from .mesh import Elements, divisions
-from .newmark import ModalStepper, Newmark, stable_step, step_directly
+from .newmark import ModalStepper, Newmark, least_stable_steps, modal_damping, step_directly
 from .peaks import crests
 from .stability import stable_structure
 from .structure import Stiffness, Structure
@@ -57,7 +57,7 @@ def moving(
         elements = divisions(beam, frequency=moving.frequency_to_resolve)
     structure = stable_structure(layout, elements, Fem(element=element, mass=mass, taper=taper))
     crossing = _Crossing(structure, moving, moving_stations(beam, moving), method)
-    least = crossing.least_stable_steps()
+    least = least_stable_steps(crossing.stiffness, moving, crossing.windows.max())
     if moving.steps:
         return crossing.sweep(moving.steps, progress)
 
@@ -118,8 +118,7 @@ class _Crossing:
         else:
             self._find_modes_to_cutoff(6 if self.direct else _KEPT_MODES)
         self.shapes = np.ascontiguousarray(self.shapes)
-        self.damping = 2 * (moving.damping_ratio or 0) * np.sqrt(self.omega2)
-        self.damping += self.rayleigh[0] + self.rayleigh[1] * self.omega2
+        self.damping = modal_damping(self.omega2, moving)
 
         read = self.axles.readout @ self.shapes
         heard = read[: len(stations)] * (self.omega2 <= (tau * self.cutoff) ** 2)
@@ -140,22 +139,6 @@ class _Crossing:
                 problem = f"over {count:,} modes of this mesh lie under {self.cutoff:g} Hz; lower it"
                 raise InputError(problem, "moving.acceleration_cutoff")
             count = min(4 * count, limits.MODES)
-
-    def least_stable_steps(self) -> int:
-        moving = self.moving
-        limit = np.inf if moving.is_always_stable else stable_step(self.stiffness, moving.beta, moving.gamma)
-        scheme, cure = f"beta = {moving.beta:g}", f"set beta to {moving.gamma / 2:g} or more"
-        if limit == 0:
-            problem = f"some unknowns have no mass, so the stable limit of the step is 0 with {scheme}; {cure}"
-            raise InputError(problem, "moving.beta")
-        least: int = ceil(self.windows.max() / limit)
-        if least > (moving.steps or limits.STEPS // 2):
-            raise InputError(
-                f"the step is unstable with {scheme}: the stable limit is {limit:.4g} s; "
-                f"take at least {least} steps, or {cure}",
-                "moving.steps",
-            )
-        return least
 
     def sweep(self, steps: int, progress: Progress | None) -> MovingResult:
         speeds, count = np.array(self.moving.speed), len(self.stations)

@@ -5,12 +5,15 @@ v₊ = v + Δt ((1 − γ) a + γ a₊)        u₊ = u + Δt v + Δt² ((½ −
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from math import ceil
 
 import numpy as np
 from scipy import sparse
 from scipy.linalg import cho_solve_banded, cholesky_banded, lapack
 
+from ..model import InputError, limits
 from ..model.arrays import Floats, Ints
+from ..model.damping import Stepped
 from .structure import Stiffness
 
 
@@ -134,6 +137,30 @@ def step_directly(
             block[step] = np.column_stack([readout @ u, readout @ v, readout @ y])
         outputs.append(block)
     return np.concatenate(outputs).T
+
+
+def modal_damping(omega2: Floats, settings: Stepped) -> Floats:
+    """The c of q̈ + c q̇ + ω² q = f."""
+    a0, a1 = settings.rayleigh
+    return np.asarray(2 * (settings.damping_ratio or 0) * np.sqrt(omega2) + a0 + a1 * omega2)
+
+
+def least_stable_steps(stiffness: Stiffness, settings: Stepped, duration: float) -> int:
+    """Refuses steps that are asked for and too few."""
+    limit = np.inf if settings.is_always_stable else stable_step(stiffness, settings.beta, settings.gamma)
+    scheme, cure = f"beta = {settings.beta:g}", f"set beta to {settings.gamma / 2:g} or more"
+    table = type(settings).__name__.lower()
+    if limit == 0:
+        problem = f"some unknowns have no mass, so the stable limit of the step is 0 with {scheme}; {cure}"
+        raise InputError(problem, f"{table}.beta")
+    least: int = ceil(duration / limit)
+    if least > (settings.steps or limits.STEPS // 2):
+        raise InputError(
+            f"the step is unstable with {scheme}: the stable limit is {limit:.4g} s; "
+            f"take at least {least} steps, or {cure}",
+            f"{table}.steps",
+        )
+    return least
 
 
 def stable_step(stiffness: Stiffness, beta: float, gamma: float) -> float:

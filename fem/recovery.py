@@ -5,6 +5,7 @@ cell's element.
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from ..model.results import Extreme
 from .elements import derivative, horner
 from .forms import gauss
 from .mesh import Mesh
+from .structure import Structure
 
 
 class Cells:
@@ -26,6 +28,15 @@ class Cells:
         self.start = (edges[:-1] - mesh.nodes[self.element]) / self.h
         self.stop = np.append(self.start[1:], 0)
         self.stop[self.first - 1] = 1
+
+    @classmethod
+    def whole(cls, mesh: Mesh, intervals: Ints) -> Self:
+        """A row of separate elements, one like those of each of these intervals."""
+        cells = cls.__new__(cls)
+        cells.first = cells.element = np.arange(len(intervals))
+        cells.interval, cells.h = intervals, mesh.h[intervals]
+        cells.start, cells.stop = np.zeros(len(intervals)), np.ones(len(intervals))
+        return cells
 
     def integrate(self, rate: Floats, at_left_node: Floats, jumps: Floats | float = 0.0) -> Floats:
         """∫ rate dx from each element's left node, with `jumps` at the cells' starts."""
@@ -59,6 +70,55 @@ def through(values: Floats) -> Floats:
     polynomials = np.linalg.solve(powers, (values - values[:, :1]).T).T
     polynomials[:, 0] += values[:, 0]
     return np.asarray(polynomials if polynomials[:, 1:].any() else polynomials[:, :1])
+
+
+class CellLoads(NamedTuple):
+    """Polynomials of force and couple per length and of free curvature; and point loads at the cells' starts."""
+
+    intensity: Floats
+    twist: Floats
+    curvature: Floats
+    forces: Floats | float = 0.0
+    couples: Floats | float = 0.0
+
+
+def recover(
+    structure: Structure, cells: Cells, loads: CellLoads, nodal: Floats, end_forces: Floats
+) -> dict[str, Floats]:
+    """Integrate V′ = kw − q and M′ = V − Pw′, and for the cubic families θ′ = −M/EI − κ and w′ = θ + Q/kGA."""
+    layout, shapes = structure.layout, structure.family
+
+    def interpolated(functions: Floats, values: Floats = nodal) -> Floats:
+        return np.asarray(np.einsum("cd,cdp->cp", values[cells.element], functions[cells.interval]))
+
+    own = structure.properties
+    pulled = own.pasternak - own.compression
+    d = 1 / (1 + pulled * own.shear_flexibility)
+    bending, shearing, winkler, tension, d = (
+        through(values)[cells.interval] for values in (1 / own.EI, own.shear_flexibility, own.winkler, pulled, d)
+    )
+    w = interpolated(shapes.deflection)
+    pressure = add(-loads.intensity, times(winkler, w)) if winkler.any() else -loads.intensity
+    V = cells.integrate(pressure, -end_forces[:, 0], -loads.forces)
+    Q = add(V, -times(tension, derivative(w)) / cells.h[:, None]) if tension.any() else V
+    M = cells.integrate(add(Q, loads.twist), end_forces[:, 1], loads.couples)
+    if shapes.kind.startswith("linear"):
+        theta = interpolated(shapes.rotation)
+    else:
+        theta = cells.integrate(add(-times(bending, M), -loads.curvature), nodal[:, 1])
+        w = cells.integrate(add(theta, times(shearing, Q)), nodal[:, 0])
+        if layout.varies.any():  # the element is not exact, and its fields must still end at its own nodal values
+            missed = np.zeros_like(nodal)
+            missed[:, 2:4] = nodal[:, 2:4] - np.column_stack(
+                [part[np.roll(cells.first, -1) - 1].sum(axis=1) for part in (w, theta)]
+            )
+            w, theta = (
+                add(w, interpolated(shapes.deflection, missed)),
+                add(theta, interpolated(shapes.rotation, missed)),
+            )
+    if tension.any():  # θ is more accurate than the element's own slope
+        Q = times(d, add(V, -times(tension, theta)))
+    return {"deflection": w, "rotation": theta, "moment": M, "shear": Q}
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,22 +6,31 @@ import numpy as np
 
 from ..model import InputError
 from ..model.arrays import Floats
-from .structure import Structure
+from .structure import Stiffness, Structure
 
 
 @dataclass(frozen=True, eq=False)
 class Shapes:
     structure: Structure
     vectors: Floats
+    omega2: Floats | None = None
 
     @property
     def edges(self) -> Floats:
         return self.structure.layout.x
 
     def values(self, quantity: str, x: Floats, side: str) -> Floats:
+        if quantity in ("moment", "shear") and self.omega2 is not None:
+            from .readout import field_rows  # it needs statics, which needs stability and so these shapes
+
+            on_z, on_y = field_rows(Stiffness(self.structure), quantity, x, side)
+            return np.asarray(on_z @ self.vectors + on_y @ self.vectors * self.omega2).T
         if quantity not in ("deflection", "rotation"):
             raise InputError(f"a shape has deflection and rotation, not {quantity}", "quantity")
         return np.asarray(self.structure.interpolation(x, quantity, side) @ self.vectors).T
+
+    def participation(self) -> Floats:
+        return np.asarray(self.structure.matrix(self.structure.mass)[self.structure.w].sum(axis=0) @ self.vectors)
 
 
 def too_few_modes(structure: Structure, found: int, asked: int, key: str) -> InputError:

@@ -10,7 +10,7 @@ from ..model.loads import curved_loads, is_curved, load_points, loads_on
 from .elements import derivative, horner
 from .forms import VARYING_POINTS, gauss
 from .mesh import Elements
-from .recovery import Cells, Fields, add, through, times
+from .recovery import CellLoads, Cells, Fields, add, recover, through, times
 from .stability import stable_structure
 from .structure import Stiffness, Structure
 
@@ -22,10 +22,10 @@ def static(
     layout = Layout.of(beam)
     require_supported(layout)
     structure = stable_structure(layout, elements, Fem(element=element, taper=taper))
-    layout, loads = structure.layout, _Loads(beam, structure)
+    layout, loads = structure.layout, Loads(beam, structure)
     stiffness = Stiffness(structure)
 
-    z, demand = np.zeros(structure.size), loads.nodal + _assemble(structure, loads.on_elements)
+    z, demand = np.zeros(structure.size), loads.assembled.copy()
     z[structure.joint_w] = layout.settlement
     demand[structure.joint_w] += layout.translational * layout.settlement
     solve = stiffness.factor()
@@ -34,11 +34,11 @@ def static(
 
     end_forces = _end_forces(stiffness, z) - loads.on_elements
     reactions = (loads.nodal - _assemble(structure, end_forces))[structure.joint_w] * layout.holds_deflection
-    fields = _recover(structure, loads, z, end_forces)
+    fields = Fields(loads.cells, recover(structure, loads.cells, loads.by_cell, z[structure.dofs], end_forces))
     return StaticResult(fields, layout.x[layout.supported], reactions[layout.supported], len(structure.mesh))
 
 
-class _Loads:
+class Loads:
     """The loads by cell, and their work on the unknowns: of nodes, and of each element."""
 
     def __init__(self, beam: Beam, structure: Structure) -> None:
@@ -75,6 +75,9 @@ class _Loads:
                 work -= horner(derivative(theta), xi) * horner(restrained, xi) * (weight * width)
         self.on_elements = np.zeros(structure.dofs.shape)
         np.add.at(self.on_elements, cells.element[loaded], work)
+        self.assembled = self.nodal + _assemble(structure, self.on_elements)
+        no_twist = np.zeros((len(self.forces), 1))
+        self.by_cell = CellLoads(self.intensity, no_twist, self.curvature, self.forces, self.couples)
 
 
 def _assemble(structure: Structure, on_elements: Floats) -> Floats:
@@ -89,41 +92,3 @@ def _end_forces(stiffness: Stiffness, z: Floats) -> Floats:
         rows = form.rows[interval]
         forces += sign * np.einsum("egd,eg->ed", rows, np.einsum("egd,ed->eg", rows, z[structure.dofs]))
     return forces
-
-
-def _recover(structure: Structure, loads: _Loads, z: Floats, end_forces: Floats) -> Fields:
-    """Integrate V′ = kw − q and M′ = V − Pw′, and for the cubic families θ′ = −M/EI − κ and w′ = θ + Q/kGA."""
-    layout, cells, shapes = structure.layout, loads.cells, structure.family
-    nodal = z[structure.dofs]
-
-    def interpolated(functions: Floats, values: Floats = nodal) -> Floats:
-        return np.asarray(np.einsum("cd,cdp->cp", values[cells.element], functions[cells.interval]))
-
-    own = structure.properties
-    pulled = own.pasternak - own.compression
-    d = 1 / (1 + pulled * own.shear_flexibility)
-    bending, shearing, winkler, tension, d = (
-        through(values)[cells.interval] for values in (1 / own.EI, own.shear_flexibility, own.winkler, pulled, d)
-    )
-    w = interpolated(shapes.deflection)
-    pressure = add(-loads.intensity, times(winkler, w)) if winkler.any() else -loads.intensity
-    V = cells.integrate(pressure, -end_forces[:, 0], -loads.forces)
-    Q = add(V, -times(tension, derivative(w)) / cells.h[:, None]) if tension.any() else V
-    M = cells.integrate(Q, end_forces[:, 1], loads.couples)
-    if shapes.kind.startswith("linear"):
-        theta = interpolated(shapes.rotation)
-    else:
-        theta = cells.integrate(add(-times(bending, M), -loads.curvature), nodal[:, 1])
-        w = cells.integrate(add(theta, times(shearing, Q)), nodal[:, 0])
-        if layout.varies.any():  # the element is not exact, and its fields must still end at its own nodal values
-            missed = np.zeros_like(nodal)
-            missed[:, 2:4] = nodal[:, 2:4] - np.column_stack(
-                [part[np.roll(cells.first, -1) - 1].sum(axis=1) for part in (w, theta)]
-            )
-            w, theta = (
-                add(w, interpolated(shapes.deflection, missed)),
-                add(theta, interpolated(shapes.rotation, missed)),
-            )
-    if tension.any():  # θ is more accurate than the element's own slope
-        Q = times(d, add(V, -times(tension, theta)))
-    return Fields(cells, {"deflection": w, "rotation": theta, "moment": M, "shear": Q})

@@ -14,6 +14,7 @@ So its terms take w₂ − w₁ from the offset's own equation, as h(θ₁ + θ�
 
 from collections.abc import Callable
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -170,15 +171,15 @@ class Stiffness:
         diagonal[places] = 0
         return sparse.csr_array(sum((sign * R.T @ R for sign, R in self.roots), K + sparse.diags_array(diagonal)))
 
-    def factor(self, times: float = 0.0, form: Form | None = None) -> Solve:
+    def factor(self, times: complex = 0.0, form: Form | None = None) -> Solve:
         """A solver for (K + times × form) z = f, with z zero at rigid supports."""
         structure = self.structure
-        terms = [*self.forms, (times, form)] if form and times else self.forms
+        terms: list[tuple[Any, Form]] = [*self.forms, *([(times, form)] if form and times else [])]
         count = structure.family.unknowns
-        local = np.zeros((len(structure.mesh.h), count + 2, count + 2))
+        local = np.zeros((len(structure.mesh.h), count + 2, count + 2), np.result_type(times, float))
         local[:, count:, :count] = structure.family.deformation
         local[:, :count, count:] = structure.family.deformation.transpose(0, 2, 1)
-        diagonal = structure.diagonal.copy()
+        diagonal = structure.diagonal.astype(local.dtype)
         axial = [weight * term.element_matrices for weight, term in terms if term.of_slopes]
         if axial:
             local[:, :count, :count] = sum(axial)
@@ -213,7 +214,7 @@ def _banded_solver(structure: Structure, local: Floats, diagonal: Floats) -> Sol
     # An interval's first element is its widest, since only a joint can hold a hinge.
     widest = places[structure.mesh.joint_nodes[:-1]]
     width = int(np.abs(widest[:, entries[0]] - widest[:, entries[1]]).max())
-    band = np.zeros((structure.size, 3 * width + 1))
+    band = np.zeros((structure.size, 3 * width + 1), local.dtype)
     band[:, 2 * width] = diagonal * scale**2
     flat, by_column = band.ravel(), places.T * (3 * width) + 2 * width
     rows = np.ascontiguousarray(places.T)
@@ -229,12 +230,13 @@ def _banded_solver(structure: Structure, local: Floats, diagonal: Floats) -> Sol
     band[columns[inside], np.broadcast_to(2 * width - reach, columns.shape)[inside]] = 0
     band[fixed] = 0
     band[fixed, 2 * width], scale[fixed] = 1, 0
-    lu, pivots, singular = lapack.dgbtrf(band.T, width, width, overwrite_ab=True)
+    decompose, substitute = lapack.get_lapack_funcs(("gbtrf", "gbtrs"), (band,))
+    lu, pivots, singular = decompose(band.T, width, width, overwrite_ab=True)
     if singular:
         raise InputError("this mesh leaves the beam free to move; use more elements", "fem.elements")
 
     def solve(loads: Floats) -> Floats:
-        solution: Floats = lapack.dgbtrs(lu, width, width, (loads.T * scale).T, pivots, overwrite_b=True)[0]
+        solution: Floats = substitute(lu, width, width, (loads.T * scale).T, pivots, overwrite_b=True)[0]
         np.multiply(solution.T, scale, out=solution.T)
         return solution
 

@@ -15,6 +15,8 @@ from .shapes import Shapes, too_few_modes
 from .stability import stable_structure
 from .structure import Stiffness, Structure
 
+_FEW_UNKNOWNS, _LEAST_KEPT = 2000, 300
+
 
 @one_thread()
 def modal(
@@ -33,7 +35,7 @@ def modal(
     omega2, vectors = lowest_modes(Stiffness(structure), modes)
     if len(omega2) < modes:
         raise too_few_modes(structure, len(omega2), modes, "modal.modes")
-    return ModalResult(Shapes(structure, vectors), np.sqrt(omega2), len(structure.mesh))
+    return ModalResult(Shapes(structure, vectors, omega2), np.sqrt(omega2), len(structure.mesh))
 
 
 def lowest_modes(stiffness: Stiffness, count: int) -> tuple[Floats, Floats]:
@@ -53,6 +55,21 @@ def lowest_modes(stiffness: Stiffness, count: int) -> tuple[Floats, Floats]:
     omega2, vectors = eigen.lowest(stiffness, stiffness.structure.mass, count, shift, distinct=distinct)
     omega2[:rigid] = 0
     return np.maximum(omega2, 0), vectors
+
+
+def modes_for_response(stiffness: Stiffness, omega: float) -> tuple[Floats, Floats]:
+    """Every mode of a small mesh; of a large one, so many that the rest follow a load at `omega` statically."""
+    structure = stiffness.structure
+    unknowns, count = len(structure.massive(structure.mass)), _LEAST_KEPT
+    if unknowns <= _FEW_UNKNOWNS:
+        if rigid_modes(structure.layout):
+            return lowest_modes(stiffness, unknowns)
+        return eigen.every_pair(stiffness, structure.mass)
+    while True:
+        omega2, shapes = lowest_modes(stiffness, count)
+        if len(omega2) < count or omega2[-1] > (30 * omega) ** 2 or count == limits.MODES:
+            return omega2, shapes
+        count = min(2 * count, limits.MODES)
 
 
 def matrices(

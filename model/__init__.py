@@ -5,8 +5,9 @@ from .attachments import Axial, Curvature, Distributed, Force, Hinge, Mass, Mome
 from .beam import Beam
 from .case import Case
 from .errors import InputError, InputWarning
+from .forced import Harmonic, Transient
 from .published import Published
-from .results import BucklingResult, ModalResult, MovingResult, StaticResult
+from .results import BucklingResult, HarmonicResult, ModalResult, MovingResult, StaticResult, TransientResult
 from .sections import Section
 from .segment import Segment
 
@@ -21,6 +22,8 @@ __all__ = [
     "Distributed",
     "Fem",
     "Force",
+    "Harmonic",
+    "HarmonicResult",
     "Hinge",
     "InputError",
     "InputWarning",
@@ -37,5 +40,7 @@ __all__ = [
     "StaticResult",
     "Support",
     "Temperature",
+    "Transient",
+    "TransientResult",
     "Weight",
 ]

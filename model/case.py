@@ -7,8 +7,10 @@ from pydantic import Field, model_validator
 from . import limits
 from .analyses import ANALYSES, Buckling, Fem, Modal, Moving, Static
 from .beam import Beam, require_on_beam
+from .damping import Stepped
 from .errors import InputError, warn
 from .fields import Record, Tolerance, several
+from .forced import Harmonic, Transient, driven
 from .positions import with_places
 from .published import Published
 
@@ -26,6 +28,8 @@ class Case(Record):
     modal: Modal | None = None
     buckling: Buckling | None = None
     moving: Moving | None = None
+    harmonic: Harmonic | None = None
+    transient: Transient | None = None
     published: Annotated[tuple[Published, ...], several(limits.PARTS)] = ()
     file: str = Field("", exclude=True)
 
@@ -46,21 +50,30 @@ class Case(Record):
             self.__dict__[name] = settings = with_places(getattr(self, name), length)
             for number, x in enumerate(getattr(settings, "stations", ()), start=1):
                 require_on_beam(x, length, f"{name}.stations.{number}")
+        for forced in (self.harmonic, self.transient):
+            if forced:
+                driven(self.beam, forced)
         for number, entry in enumerate(self.published, start=1):
             require_on_beam(entry.x or 0.0, length, f"published.{number}.x")
-            if entry.analysis not in self.analyses:
-                problem = f"{entry.quantity} needs a [{entry.analysis}] table; add one"
+            fitting = [name for name in entry.analyses if name in self.analyses]
+            if not fitting:
+                problem = f"{entry.quantity} needs a [{entry.analyses[0]}] table; add one"
                 raise InputError(problem, f"published.{number}.quantity")
+            if len(fitting) > 1 and fitting[0] not in ("static", "moving"):
+                raise InputError(f"could be {' or '.join(fitting)}; say which", f"published.{number}.analysis")
         return self
+
+    def analysis_of(self, entry: Published) -> str:
+        return next(name for name in entry.analyses if name in self.analyses)
 
     @property
     def analyses(self) -> tuple[str, ...]:
         return tuple(name for name in ANALYSES if getattr(self, name) is not None)
 
     @property
-    def stepped(self) -> dict[str, Moving]:
+    def stepped(self) -> dict[str, Stepped]:
         """The settings of the analyses that take time steps."""
-        return {name: own for name in self.analyses if isinstance(own := getattr(self, name), Moving)}
+        return {name: own for name in self.analyses if isinstance(own := getattr(self, name), Stepped)}
 
     @property
     def most_modes(self) -> int:

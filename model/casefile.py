@@ -14,6 +14,7 @@ from . import limits
 from .beam import Beam
 from .case import Case
 from .errors import InputError, collected, located, shortened, suggestion, warn
+from .records import beside
 from .text import decode, read_bytes
 
 _DEEP_KEY = re.compile(r"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.){0,999}+"|'[^'\n]{0,999}+')[ \t]*+){50}""")
@@ -65,7 +66,7 @@ def _syntax_cure(text: str, error: Exception) -> str:
 
 def from_document(document: Mapping[str, Any], file: str = "") -> Case:
     """The case that a case file's keys and values describe."""
-    with located(file=file):
+    with located(file=file), beside(file):
         for key in document:
             if key not in _BEAM_KEYS + _CASE_KEYS:
                 raise InputError(f"unknown key; {suggestion(key, _BEAM_KEYS + _CASE_KEYS)}", key)

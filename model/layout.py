@@ -8,10 +8,10 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .analyses import Moving
 from .arrays import Bools, Floats, Ints
 from .attachments import Hinge, Mass, Support
 from .beam import COINCIDENCE, Beam, require_on_beam
+from .damping import Damped
 from .positions import placed
 from .profile import Profile, Properties
 
@@ -165,13 +165,13 @@ def default_stations(beam: Beam, *, moving: bool) -> Floats:
     return np.sort(np.concatenate([(edges[:-1] + edges[1:]) / 2, others]))
 
 
-def moving_stations(beam: Beam, moving: Moving) -> Floats:
-    """The stations of a crossing; one that coincides with a joint is put exactly on it."""
+def moving_stations(beam: Beam, moving: Damped) -> Floats:
+    """The stations of a crossing or a forced response; one that coincides with a joint is put exactly on it."""
     if not moving.stations:
         return default_stations(beam, moving=True)
     joints = Layout.of(beam).x
     stations = np.array([placed(x, joints[-1]) for x in moving.stations])
     for number, x in enumerate(stations, start=1):
-        require_on_beam(x, joints[-1], f"moving.stations.{number}")
+        require_on_beam(x, joints[-1], f"{type(moving).__name__.lower()}.stations.{number}")
     closest = joints[nearest(joints, stations)]
     return np.where(np.abs(closest - stations) <= COINCIDENCE * joints[-1], closest, stations)

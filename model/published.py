@@ -4,9 +4,10 @@ import re
 from decimal import Decimal
 from typing import Annotated, Self
 
-from pydantic import BeforeValidator, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from . import limits, units
+from .analyses import ANALYSES
 from .errors import InputError, located
 from .fields import Record, Tolerance, choice, count, measure, read_measure
 from .positions import Position
@@ -30,7 +31,13 @@ QUANTITIES: dict[str, tuple[str, units.Dimension, str]] = {
     "peak_deflection": ("moving", units.LENGTH, "x"),
     "amplification": ("moving", units.PURE, "x"),
     "midspan_factor": ("moving", units.PURE, "x"),
+    "peak_acceleration": ("moving", units.ACCELERATION, "x"),
+    "peak_moment": ("moving", units.MOMENT, "x"),
+    "peak_frequency": ("harmonic", units.FREQUENCY, "x"),
+    "peak_time": ("transient", units.TIME, "x"),
 }
+_ALSO_IN = {"peak_deflection": ("harmonic", "transient"), "peak_moment": ("transient",)}
+_FIELDS = ("deflection", "rotation", "moment", "shear")
 
 
 def _as_printed(value: object) -> str:
@@ -45,6 +52,7 @@ class Published(Record):
 
     `within` is an absolute tolerance in the value's own unit. `formula` names the approximate formula
     that the value was computed from, which is then its reference. `erratum` says why it is wrong.
+    A field with a `frequency` is a harmonic amplitude, and with a `time` a transient value.
     """
 
     quantity: Annotated[str, choice(QUANTITIES)]
@@ -53,6 +61,9 @@ class Published(Record):
     x: Position | None = None
     side: Annotated[str, choice(("left", "right"))] | None = None
     speed: Annotated[float, measure(units.SPEED, "positive")] | None = None
+    frequency: Annotated[float, measure(units.FREQUENCY, "non-negative")] | None = None
+    time: Annotated[float, measure(units.TIME, "non-negative")] | None = None
+    of: Annotated[str, choice(ANALYSES)] | None = Field(None, alias="analysis")
     tolerance: Tolerance | None = None
     within: Annotated[float, measure(units.PURE, "positive")] | None = None
     formula: Annotated[str, choice(("maximov-series",))] | None = None
@@ -70,6 +81,11 @@ class Published(Record):
             if (getattr(self, key) is None) == (key == place):
                 cure = "is missing; add it" if key == place else "does not apply; remove it"
                 raise InputError(f"for {self.quantity} this key {cure}", key)
+        for key, fitting in (("frequency", _FIELDS), ("time", _FIELDS[::2])):
+            if getattr(self, key) is not None and (self.quantity not in fitting or (key == "time" and self.frequency)):
+                raise InputError(f"for {self.quantity} this key does not apply; remove it", key)
+        if not self.analyses:
+            raise InputError(f"{self.quantity} is no {self.of} result; remove it, or add frequency or time", "analysis")
         if self.formula and (self.quantity, self.mode) != ("omega", 1):
             raise InputError("the series gives only omega of mode 1; remove formula")
         if self.tolerance is not None and self.within is not None:
@@ -77,8 +93,16 @@ class Published(Record):
         return self
 
     @property
+    def analyses(self) -> tuple[str, ...]:
+        """Those that it could be a result of."""
+        names = (QUANTITIES[self.quantity][0], *_ALSO_IN.get(self.quantity, ()))
+        if self.frequency is not None or self.time is not None:
+            names = ("harmonic" if self.time is None else "transient",)
+        return tuple(name for name in names if self.of in (None, name))
+
+    @property
     def analysis(self) -> str:
-        return QUANTITIES[self.quantity][0]
+        return self.analyses[0]
 
     @property
     def si_value(self) -> float:

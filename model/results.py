@@ -36,6 +36,10 @@ class StaticFields(Piecewise, Protocol):
         """The least and the greatest value."""
 
 
+class ModalFields(Piecewise, Protocol):
+    def participation(self) -> Floats: ...
+
+
 @dataclass(frozen=True, eq=False)
 class _AlongBeam:
     fields: Piecewise = field(repr=False)
@@ -57,6 +61,12 @@ class _AlongBeam:
     def rotation(self, x: ArrayLike, side: str = "right") -> Floats:
         return self.at("rotation", x, side)
 
+    def moment(self, x: ArrayLike, side: str = "right") -> Floats:
+        return self.at("moment", x, side)
+
+    def shear(self, x: ArrayLike, side: str = "right") -> Floats:
+        return self.at("shear", x, side)
+
 
 @dataclass(frozen=True, eq=False)
 class StaticResult(_AlongBeam):
@@ -66,12 +76,6 @@ class StaticResult(_AlongBeam):
     supports: Floats
     reactions: Floats
     elements: int | None = None
-
-    def moment(self, x: ArrayLike, side: str = "right") -> Floats:
-        return self.at("moment", x, side)
-
-    def shear(self, x: ArrayLike, side: str = "right") -> Floats:
-        return self.at("shear", x, side)
 
     def largest(self, quantity: str) -> Extreme:
         """The value of greatest magnitude, with its sign and its position."""
@@ -94,8 +98,9 @@ class ModeShapes(_AlongBeam):
 
 @dataclass(frozen=True, eq=False)
 class ModalResult(ModeShapes):
-    """Ascending circular frequencies; `deflection(x)` and `rotation(x)` are mass-normalised, [mode, x]."""
+    """Ascending circular frequencies; the four fields are mass-normalised, [mode, x]."""
 
+    fields: ModalFields = field(repr=False)
     omega: Floats
     elements: int | None = None
 
@@ -103,6 +108,15 @@ class ModalResult(ModeShapes):
     def frequency(self) -> Floats:
         """In Hz."""
         return self.omega / tau
+
+    @property
+    def participation_factor(self) -> Floats:
+        """∫ mφ dx with the point masses: each mode's share in a motion of the base. Its sign is the shape's."""
+        return self.fields.participation()
+
+    @property
+    def effective_mass(self) -> Floats:
+        return self.participation_factor**2
 
 
 @dataclass(frozen=True, eq=False)
@@ -145,6 +159,50 @@ class MovingResult:
         """Peak over static deflection; NaN at a station that does not move."""
         moves = self.static_deflection > 0
         return np.where(moves, self.peak_deflection / np.where(moves, self.static_deflection, 1), np.nan)
+
+
+@dataclass(frozen=True, eq=False)
+class HarmonicResult(_AlongBeam):
+    """Complex fields, [frequency, x], that go as exp(+iωt) and are relative to the base. `frequency` is in Hz."""
+
+    frequency: Floats
+    stations: Floats
+    elements: int | None = None
+
+    def amplitude(self, quantity: str, x: ArrayLike, side: str = "right") -> Floats:
+        return np.abs(self.at(quantity, x, side))
+
+    def phase(self, quantity: str, x: ArrayLike, side: str = "right") -> Floats:
+        return lag(self.at(quantity, x, side))
+
+
+def lag(phasor: ArrayLike) -> Floats:
+    """In degrees, from 0 up to 360."""
+    return np.asarray(np.round(-np.angle(np.asarray(phasor), deg=True), 10) % 360)
+
+
+@dataclass(frozen=True, eq=False)
+class TransientResult:
+    """Histories are [station, instant] and relative to the base; peaks are magnitudes, [station].
+
+    On the exact side, `at(quantity, time)` takes any instants, and the truncation errors estimate what the
+    modes left out would add, as fractions of the peaks. `step_error` is what last halving a default step changed.
+    """
+
+    stations: Floats
+    time: Floats = field(repr=False)
+    deflection: Floats = field(repr=False)
+    moment: Floats = field(repr=False)
+    peak_deflection: Floats
+    peak_moment: Floats
+    peak_time: Floats
+    at: Callable[[str, Floats], Floats] | None = field(default=None, repr=False)
+    truncation_error: Floats | None = None
+    moment_truncation_error: Floats | None = None
+    step_error: float | None = None
+    modes: int | None = None
+    elements: int | None = None
+    steps: int | None = None
 
 
 def acceleration_cutoff(moving: Moving, lowest: Floats) -> float:
