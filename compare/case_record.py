@@ -18,6 +18,10 @@ def features(case: Case) -> dict[str, bool]:
     """Everything that a case can exercise, and whether this one does."""
     beam, moving = case.beam, case.moving
     segments, supports = beam.segments, beam.supports
+
+    def used(key: str) -> bool:
+        return any(getattr(getattr(case, name), key, None) for name in case.analyses)
+
     return {
         **{theory: beam.theory == theory for theory in THEORIES},
         **{analysis: analysis in case.analyses for analysis in ANALYSES},
@@ -43,8 +47,9 @@ def features(case: Case) -> dict[str, bool]:
         "spin": bool(beam.axial and beam.axial.spin),
         **{kind: any(load.type == kind for load in beam.loads) for kind in ("weight", "temperature", "curvature")},
         "several axles": bool(moving and len(moving.axles) > 1),
-        "modal damping": bool(moving and moving.damping_ratio),
-        "Rayleigh damping": bool(moving and moving.rayleigh_damping),
+        "modal damping": used("damping_ratio"),
+        "Rayleigh damping": used("rayleigh_damping"),
+        "base motion": used("base_acceleration"),
         "lumped mass": case.fem.mass == "lumped",
         "high-order element": case.fem.element == "high-order",
         "linear element": case.fem.element.startswith("linear"),

@@ -51,6 +51,7 @@ def check(
     plane: str | None = None,
     subcase: int | str | None = None,
     dialect: str | None = None,
+    analysis: str | None = None,
     theory: str | None = None,
     tolerance: float | str | None = None,
 ) -> Result:
@@ -65,7 +66,9 @@ def check(
     with located(key="--match"):
         by_nearest = read_choice(match, ("order", "nearest")) == "nearest"
     with located(key="--flip"):
-        flipped = {read_choice(name, SIGNED) for name in flip}
+        flipped = {read_choice(name, (*SIGNED, "phase")) for name in flip}
+    with located(key="--analysis"):
+        analysis = analysis and read_choice(analysis, KINDS)
     reading, own_units = (
         Reading(columns or {}, column_units or {}, decimal, sheet),
         ModelUnits.named(model_units or "m,N,s"),
@@ -95,14 +98,14 @@ def check(
     def listings(file: str, notes: list[str]) -> Iterator[tuple[Case, Listing]]:
         if (printed := native[file]) is None:
             signs, chosen = flipped ^ set(FIELDS[:2] if up_positive else ()), model.for_table(subcase)
-            listing = Interpreter(tables[file], chosen[0], signs, model.geometry.x).listing(place, velocity)
+            listing = Interpreter(tables[file], chosen[0], signs, model.geometry.x).listing(place, velocity, analysis)
             notes += tables[file].remarks
             yield model.asking(chosen, listing.analysis), listing
             return
         notes += [f"read as {printed.program}'s output", *printed.notes]
         if not (printed.units or model_units) and any(not output.modes for output in printed.outputs):
             notes.append("it states no units, so it is read in m, N and s; --model-units changes that")
-        for own, output in pair_outputs(printed, model.cases, subcase, notes, of_deck=model.is_deck):
+        for own, output in pair_outputs(printed, model.cases, subcase, notes, of_deck=model.is_deck, stepped=analysis):
             placer = Placer(printed, model.geometry, own.beam, printed.units or own_units)
             listing = placer.listing(output)
             notes += placer.notes
@@ -118,7 +121,7 @@ def check(
             for own, listing in listings(file, notes):
                 judged.append((own, data := KINDS[listing.analysis](own).dataset(listing)))
                 rows = _judge(data, by_nearest, sorted(set(model.geometry.x.values())))
-                result.rows += [replace(row, varied=row.varied | {"file": file}) for row in rows] if files[1:] else rows
+                result.rows += [row.with_columns({"file": file}) for row in rows] if files[1:] else rows
                 notes += data.notes
                 if own.name not in [kept.name for kept in result.cases]:
                     result.cases.append(record(own, checked=[data.analysis]))

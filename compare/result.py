@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 from ..model import InputError
 from ..model.text import decode, read_bytes
 from .charts import Chart
-from .rows import COLUMNS, Row, Setting
+from .rows import ANALYSIS_COLUMNS, COLUMNS, Row, Setting
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -78,7 +78,12 @@ class Result:
 
     @property
     def columns(self) -> list[str]:
-        return [*COLUMNS, *dict.fromkeys(key for row in self.rows for key in row.varied)]
+        added = dict.fromkeys(key for row in self.rows for key in row.varied)
+        return [
+            *COLUMNS,
+            *(k for k in added if k not in ANALYSIS_COLUMNS),
+            *(k for k in ANALYSIS_COLUMNS if k in added),
+        ]
 
     @property
     def table(self) -> "pd.DataFrame":

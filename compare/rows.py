@@ -1,15 +1,17 @@
 """One row of the error table, and the exact value that it is judged against."""
 
-from dataclasses import dataclass, field, fields
-from math import isfinite
-from typing import Any
+from cmath import isfinite
+from dataclasses import dataclass, field, fields, replace
+from typing import Any, Self
+
+from ..model.results import lag
 
 Setting = str | int | float | bool | None
 
 
 @dataclass(frozen=True)
 class Row:
-    """Values are SI, and `error` is a fraction. `varied` holds a study's own columns."""
+    """Values are SI, and `error` is a fraction. `varied` holds the columns that only some tables have."""
 
     case: str
     analysis: str | None = None
@@ -28,6 +30,18 @@ class Row:
     note: str | None = None
     varied: dict[str, Setting] = field(default_factory=dict)
 
+    @classmethod
+    def from_flat(cls, flat: dict[str, Any]) -> Self:
+        return cls(**{k: flat[k] for k in COLUMNS if k in flat}, varied={k: flat[k] for k in flat if k not in COLUMNS})
+
+    def with_columns(self, columns: dict[str, Setting]) -> Self:
+        return replace(self, varied=self.varied | columns)
+
+    @property
+    def settings(self) -> dict[str, Setting]:
+        """A study's columns, without those of the analysis."""
+        return {key: value for key, value in self.varied.items() if key not in ANALYSIS_COLUMNS}
+
     def flat(self) -> dict[str, Any]:
         return {**{name: getattr(self, name) for name in COLUMNS}, **self.varied}
 
@@ -39,6 +53,9 @@ class Row:
             f"x = {self.x:.6g} m" if self.x is not None else "",
             self.side or "",
             f"{self.speed:.6g} m/s" if self.speed else "",
+            f"{hertz:.6g} Hz" if (hertz := self.varied.get("frequency")) is not None else "",
+            str(self.varied.get("train") or ""),
+            f"going {way}" if (way := self.varied.get("direction")) else "",
         ]
         return ", ".join(filter(None, parts))
 
@@ -48,7 +65,11 @@ class Row:
 
 
 COLUMNS = tuple(column.name for column in fields(Row) if column.name != "varied")
+ANALYSIS_COLUMNS = ("frequency", "phase", "reference_phase", "train", "direction")
 UNITS = {
+    "peak_moment": "N*m",
+    "peak_frequency": "Hz",
+    "peak_time": "s",
     "deflection": "m",
     "rotation": "rad",
     "moment": "N*m",
@@ -66,7 +87,10 @@ UNITS = {
 
 @dataclass(frozen=True, kw_only=True)
 class Target:
-    """An exact value. Errors are fractions of `scale`; `doubt` is the value's own estimated error."""
+    """An exact value. Errors are fractions of `scale`; `doubt` is the value's own estimated error.
+
+    With a `phasor`, `reference` is its amplitude. `columns` say more of which value this is.
+    """
 
     analysis: str
     quantity: str
@@ -78,28 +102,43 @@ class Target:
     side: str | None = None
     doubt: float = 0.0
     note: str = ""
+    phasor: complex | None = None
+    columns: dict[str, Setting] = field(default_factory=dict)
 
     @property
     def identity(self) -> dict[str, Any]:
         """The columns that say which value this is."""
-        return {name: getattr(self, name) for name in ("analysis", "quantity", "mode", "x", "speed", "side")}
+        names = ("analysis", "quantity", "mode", "x", "speed", "side")
+        return {name: getattr(self, name) for name in names} | self.columns
 
     @property
     def label(self) -> str:
-        return Row(case="", **self.identity).label
+        return Row.from_flat({"case": "", **self.identity}).label
 
-    def judge(self, case: str, method: str, value: float, tolerance: float, note: str = "") -> Row:
-        known = isfinite(value)
-        error = float((value - self.reference) / self.scale) if known else None
+    def error(self, value: complex) -> float:
+        """Of a phasor, the size of the complex difference; a real value is an amplitude alone."""
+        if self.phasor is not None and isinstance(value, complex):
+            return float(abs(value - self.phasor) / self.scale)
+        return float((value.real - self.reference) / self.scale)
+
+    def judge(self, case: str, method: str, value: complex, tolerance: float, note: str = "") -> Row:
+        known, phased = isfinite(value), isinstance(value, complex)
+        error, columns = self.error(value) if known else None, dict(self.columns)
+        if self.phasor is not None:
+            columns |= {
+                "phase": float(lag(value)) if phased and known else None,
+                "reference_phase": float(lag(self.phasor)),
+            }
         notes = [note, self.note, "" if known else "no finite value was given"]
         if self.doubt > tolerance:
             notes.append(f"the reference is known only to {self.doubt:.2g}, too roughly for this tolerance")
         within = error is not None and max(abs(error), self.doubt) <= tolerance
         return Row(
             case=case,
-            **self.identity,
+            **{key: own for key, own in self.identity.items() if key in COLUMNS},
+            varied=columns,
             method=method,
-            value=float(value) if known else None,
+            value=float(abs(value) if phased else value.real) if known else None,
             reference=float(self.reference),
             unit=UNITS.get(self.quantity),
             error=error,

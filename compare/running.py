@@ -70,7 +70,7 @@ def tabulate(
             if len(solvers) > 1:
                 seconds = {key: sum(solved.seconds.get(key, 0) for solved in work) for key in KINDS}
                 result.summary_rows += scores(name, version, rows, seconds)
-                rows = [replace(row, varied=row.varied | {"solver": name}) for row in rows]
+                rows = [row.with_columns({"solver": name}) for row in rows]
             result.rows += rows
     return result
 
@@ -118,7 +118,7 @@ def solve(
 
 def _published_rows(analysis: Analysis[Any]) -> Iterator[Row]:
     for number, entry in enumerate(analysis.case.published, start=1):
-        if entry.analysis == analysis.name:
+        if analysis.case.analysis_of(entry) == analysis.name:
             with located(key=f"published.{number}", file=analysis.case.file):
                 target = analysis.published(entry)
             yield _judge_published(analysis.case, entry, target)

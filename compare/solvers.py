@@ -92,7 +92,8 @@ def _checked(analysis: Analysis[Any], job: Job, answer: Answer) -> Answer:
     if not isinstance(answer, Answer):
         raise TypeError(f"solve returned {type(answer).__name__}, not an Answer")
     wanted = analysis.answer_shapes(job, answer)
-    arrays = {name: np.array(getattr(answer, name), float) for name in wanted if getattr(answer, name) is not None}
+    given = {name: getattr(answer, name) for name in wanted if getattr(answer, name) is not None}
+    arrays = {name: np.array(values, complex if job.frequencies else float) for name, values in given.items()}
     if not arrays:
         raise ValueError(f"the answer lacks {', '.join(wanted)}")
     for name, values in arrays.items():

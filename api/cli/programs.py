@@ -40,6 +40,7 @@ def check(
     ] = None,
     station: Annotated[str | None, text("--station", "X", "Where a history was recorded.", "File")] = None,
     speed: Annotated[str | None, text("--speed", "V", "The speed of a history.", "File")] = None,
+    analysis: Annotated[str | None, text("--analysis", "NAME", "A history's: moving or transient.", "File")] = None,
     decimal: o.Decimal = None,
     sheet: o.Sheet = None,
     output: o.Output = Format.table,
@@ -65,6 +66,7 @@ def check(
             plane=plane,
             subcase=subcase,
             dialect=dialect,
+            analysis=analysis,
             theory=theory,
             tolerance=tolerance,
         )

@@ -4,13 +4,16 @@ from typing import Any
 
 from ...model import Case
 from .buckling import BucklingAnalysis
+from .harmonic import HarmonicAnalysis
 from .interface import Analysis
 from .modal import ModalAnalysis
 from .moving import MovingAnalysis
 from .static import StaticAnalysis
+from .transient import TransientAnalysis
 
 KINDS: dict[str, type[Analysis[Any]]] = {
-    kind.name: kind for kind in (StaticAnalysis, ModalAnalysis, BucklingAnalysis, MovingAnalysis)
+    kind.name: kind
+    for kind in (StaticAnalysis, ModalAnalysis, BucklingAnalysis, MovingAnalysis, HarmonicAnalysis, TransientAnalysis)
 }
 
 

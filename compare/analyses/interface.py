@@ -25,7 +25,7 @@ from ..result import CaseRecord
 from ..rows import Row, Target
 
 Solution = TypeVar("Solution")
-Pairs = Iterable[tuple[Target, float]]
+Pairs = Iterable[tuple[Target, complex]]
 """Exact targets, each with the value on trial."""
 # A field's error is taken against at least this share of its peak, so that a zero crossing can pass.
 FLOOR = 0.01

@@ -27,6 +27,7 @@ class Job:
     stations: tuple[float, ...]
     speed: float | None = None
     steps: int | None = None
+    frequencies: tuple[float, ...] = ()
 
     @property
     def beam(self) -> Beam:
@@ -38,7 +39,8 @@ class Answer:
     """What the job's analysis asks for, in SI and with beamcheck's signs; the rest stays None.
 
     A static field has a value at each station, or a (left, right) pair at each. `reactions` run from
-    left to right. `history` is the deflection, [station, instant], at the instants in `time`.
+    left to right. `history` is the deflection, [station, instant], at the instants in `time`; a transient
+    may add its `moment` alike. Harmonic fields are complex, [frequency, station], just right of each station.
     """
 
     omega: ArrayLike | None = None

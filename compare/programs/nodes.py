@@ -13,6 +13,7 @@ from .job import Answer, Declined, Job
 
 # An element this much shorter than a span is 1e10 times stiffer, and costs an assembled stiffness its digits.
 _SLIVER = 5e-4
+_LOADED = ("static", "transient")
 
 
 def meshed(beam: Beam, nodes: Floats, wanted: Iterable[float]) -> Layout:
@@ -46,7 +47,7 @@ class Meshed:
 
     @classmethod
     def of(cls, job: Job) -> "Meshed":
-        loaded = load_points(job.beam) if job.analysis == "static" else []
+        loaded = load_points(job.beam) if job.analysis in _LOADED else []
         layout = meshed(job.beam, job.nodes, [*job.stations, *loaded])
         joints = np.arange(len(layout.x) - 1)
         return cls(
@@ -62,8 +63,8 @@ class Meshed:
 
     @property
     def loads(self) -> tuple[Floats, Floats, Floats]:
-        """As `loads_on` gives them, a curved load as each element's nearest straight line; none outside statics."""
-        beam, x = self.job.beam if self.job.analysis == "static" else self.job.beam.replace(loads=()), self.layout.x
+        """As `loads_on` gives them, a curved load as each element's nearest straight line; none if unloaded."""
+        beam, x = self.job.beam if self.job.analysis in _LOADED else self.job.beam.replace(loads=()), self.layout.x
         forces, couples, intensity = loads_on(beam, x)
         if any(map(is_curved, beam.loads)):
             xi, weights = np.polynomial.legendre.leggauss(6)

@@ -8,10 +8,21 @@ from .output import Output, Results
 
 
 def pair_outputs(
-    results: Results, cases: Mapping[int, Case], subcase: int | str | None, notes: list[str], *, of_deck: bool
+    results: Results,
+    cases: Mapping[int, Case],
+    subcase: int | str | None,
+    notes: list[str],
+    *,
+    of_deck: bool,
+    stepped: str | None = None,
 ) -> Iterator[tuple[Case, Output]]:
     asked = {name for case in cases.values() for name in case.analyses}
-    outputs = [_as_asked(output, asked) for output in results.outputs]
+    outputs = [
+        replace(output, analysis=stepped_analysis(next(iter(cases.values())), stepped))
+        if output.history
+        else _as_asked(output, asked)
+        for output in results.outputs
+    ]
     paired = []
     for analysis in dict.fromkeys(output.analysis for output in outputs):
         own = [output for output in outputs if output.analysis == analysis]
@@ -52,8 +63,20 @@ def pair_outputs(
     yield from paired
 
 
+def stepped_analysis(case: Case, chosen: str | None) -> str:
+    """The analysis that a history belongs to, which no file says."""
+    names = [name for name in case.stepped if chosen in (None, name)]
+    if not names:
+        raise InputError(
+            f"a history needs a [{chosen or 'moving] or [transient'}] table; add one", chosen or "moving", case.file
+        )
+    if len(names) > 1:
+        raise InputError(f"the case has {' and '.join(names)}; say which this history is for with --analysis")
+    return names[0]
+
+
 def _as_asked(output: Output, asked: set[str]) -> Output:
-    """Some listings do not say whether their modes vibrate or buckle, nor what moves their histories."""
+    """Some listings do not say whether their modes vibrate or buckle."""
     if output.analysis == "modal" and "buckling" in asked and "modal" not in asked and output.measure == "eigenvalue":
         return replace(output, analysis="buckling", measure="load_factor")
-    return replace(output, analysis="moving") if output.history and output.analysis not in asked else output
+    return output

@@ -31,7 +31,7 @@ class Journal:
         for line in text.splitlines()[1:]:
             try:
                 entry = json.loads(line)
-                self.finished[entry["point"]] = [Row(**row) for row in entry["rows"]], entry.get("warnings", [])
+                self.finished[entry["point"]] = [Row.from_flat(row) for row in entry["rows"]], entry.get("warnings", [])
             except (ValueError, LookupError, TypeError):
                 continue  # cut short by the interruption; the point is solved again
 

@@ -42,7 +42,7 @@ def converge(
     case = as_case(case)
     solver = as_solver(solver)
     if steps is not None and not case.stepped:
-        raise InputError("only a moving load has time steps; add a [moving] table or drop it", "--steps", case.file)
+        raise InputError("only [moving] and [transient] have time steps; add one or drop it", "--steps", case.file)
     sizes = _in_order(elements, limits.ELEMENTS, "--elements") if elements is not None else None
     counts = _in_order(steps, limits.STEPS, "--steps") if steps is not None else None
 
@@ -117,7 +117,7 @@ def _study(result: Result, refiner: Refiner, refined: str, levels: list[Level], 
         varied: dict[str, Setting] = {"refined": refined, "elements": level.elements, "steps": level.steps}
         for row in refiner.rows(level):
             judged = level is levels[-1] or row.error is None
-            result.rows.append(replace(row if judged else replace(row, tolerance=None, verdict=None), varied=varied))
+            result.rows.append((row if judged else replace(row, tolerance=None, verdict=None)).with_columns(varied))
     tracks = follow(refiner, refined, levels, finer_step)
     result.summary_rows += [track.summary() for track in tracks]
     result.charts += error_charts([track for track in tracks if track.errors.max() > track.round_off])

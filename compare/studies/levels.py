@@ -18,14 +18,14 @@ class Level:
 
     elements: int
     steps: int | None
-    found: list[tuple[Target, float]]
+    found: list[tuple[Target, complex]]
     seconds: float
     missing: dict[str, Outcome] = field(default_factory=dict)
 
     @property
     def errors(self) -> list[float]:
         """Sizes only; a value that is not a number counts as infinitely wrong."""
-        sizes = (abs(value - target.reference) / target.scale for target, value in self.found)
+        sizes = (abs(target.error(value)) for target, value in self.found)
         return [float(size) if size == size else float("inf") for size in sizes]
 
     @property
@@ -48,7 +48,7 @@ class Refiner:
     def solve(
         self, mesh: Elements, steps: int | None = None, *, only_stepped: bool = False, shapes: bool = False
     ) -> Level:
-        found: list[tuple[Target, float]] = []
+        found: list[tuple[Target, complex]] = []
         missing, seconds, taken = {}, 0.0, steps
         for name in self.case.stepped if only_stepped else self.analyses:
             analysis = self.analyses[name].with_steps(steps) if steps else self.analyses[name]

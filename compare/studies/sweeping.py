@@ -11,7 +11,6 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import Executor
 from contextlib import contextmanager, suppress
-from dataclasses import replace
 from functools import partial
 from itertools import product
 from math import prod
@@ -78,7 +77,7 @@ def sweep(
         rows, own = journal.finished[mark] if isinstance(point, Case) else ([_failed(case, solver, point)], [])
         doubts |= dict.fromkeys(own)
         columns = {f"case.{key}" if key in COLUMNS else key: value for key, value in settings.items()}
-        result.rows += [replace(row, varied=columns) for row in rows]
+        result.rows += [row.with_columns(columns) for row in rows]
     for message in list(doubts)[:_MOST_WARNINGS]:
         warn(message)
     if len(doubts) > _MOST_WARNINGS:
@@ -170,7 +169,7 @@ def _solve_point(case: Case, solver: Solver | None) -> Point:
 
 def _charts(rows: list[Row]) -> list[Chart]:
     """For each analysis, its first quantity's exact value and the largest error, against one varied key."""
-    keys = list(rows[0].varied)
+    keys = list(rows[0].settings)
     rows = [row for row in rows if row.error is not None and row.quantity != "mac"]
     numeric = [key for key in keys if all(isinstance(row.varied[key], int | float) for row in rows)]
     along = (numeric or keys)[0]

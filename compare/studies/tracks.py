@@ -87,7 +87,10 @@ class Track:
 def follow(refiner: Refiner, refined: str, levels: list[Level], finer_step: Level) -> list[Track]:
     """`finer_step` is the finest level again: with half its step for meshes, and a far smaller one for steps."""
     by_key = [
-        {tuple(target.identity.values()): (target, float(value)) for target, value in level.found}
+        {
+            tuple(target.identity.values()): (target, float(abs(value) if target.phasor is not None else value.real))
+            for target, value in level.found
+        }
         for level in (*levels, finer_step)
     ]
     sizes = [int(getattr(level, refined)) for level in levels]

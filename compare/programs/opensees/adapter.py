@@ -5,6 +5,7 @@ The beam is a 2-D frame with y up, so deflection, rotation and loads change sign
 
 import json
 import sys
+from dataclasses import replace
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,8 @@ from typing import Any
 import numpy as np
 
 from ....model.arrays import Floats
+from ....model.damping import Stepped
+from ....model.forced import driven
 from ....model.kinematics import free_motions
 from ....model.layout import Layout, locate, nearest
 from ..job import Answer, Declined, Job
@@ -34,8 +37,11 @@ class OpenSees:
 
     def solve(self, job: Job) -> Answer:
         _decline_what_it_lacks(job)
+        if job.analysis == "transient" and job.case.transient:
+            job = replace(job, case=job.case.replace(beam=driven(job.beam, job.case.transient), published=()))
         model = _Model(job)
-        return {"static": model.static, "modal": model.modal, "moving": model.moving}[job.analysis]()
+        answer: Answer = getattr(model, job.analysis)()
+        return answer
 
 
 class _Script:
@@ -64,23 +70,31 @@ class _Script:
 
 
 def _decline_what_it_lacks(job: Job) -> None:
-    layout, moving, beam = Layout.of(job.beam), job.case.moving, job.beam
-    static, stepped = job.analysis == "static", moving if job.speed else None
+    layout, beam = Layout.of(job.beam), job.beam
+    static, stepped = job.analysis == "static", job.case.stepped.get(job.analysis)
     lumped = job.case.fem.mass == "lumped"
     reasons = {
         "OpenSees has no linear buckling analysis": job.analysis == "buckling",
+        "OpenSees has no steady harmonic analysis": job.analysis == "harmonic",
         "its elastic beam elements have no bed": np.any([layout.winkler, layout.pasternak]),
         "its elastic beams take axial force only through the chord (P-Δ)": layout.sampled.compression.any(),
         "its elements have no rotary inertia without mass": not static
         and layout.rotary_inertia[layout.mass == 0].any(),
         "its lumped mass has no rotary inertia": not static and lumped and layout.rotary_inertia.any(),
-        "the adapter moves loads on Euler–Bernoulli beams only": stepped and beam.theory != "euler-bernoulli",
+        "the adapter moves loads on Euler–Bernoulli beams only": job.speed and beam.theory != "euler-bernoulli",
         f"the adapter takes at most {_MOST_STEPS:,} steps": (job.steps or 0) > _MOST_STEPS,
         "the adapter has no modal damping": stepped and stepped.damping_ratio,
+        "a jump of the history after t = 0 falls between its steps": job.analysis == "transient" and _jumps_late(job),
         "the adapter takes only unconditionally stable steps": stepped and not stepped.is_always_stable,
         "its eigenvalue solver needs a supported beam": job.analysis == "modal" and free_motions(layout),
     }
     decline_if(reasons)
+
+
+def _jumps_late(job: Job) -> bool:
+    assert job.case.transient is not None
+    time, before, after = job.case.transient.corners
+    return bool(((np.abs(after - before) > 1e-9) & (time > 0) & (time < job.case.transient.duration)).any())
 
 
 class _Model:
@@ -173,19 +187,21 @@ class _Model:
             raise Declined(f"this mesh has fewer than {modes} modes")
         return Answer(omega=np.sqrt(np.abs(squares)))
 
+    def _load(self, forces: Floats, couples: Floats, intensity: Floats) -> None:
+        if self.job.beam.has_shear and np.diff(intensity).any():
+            raise Declined("ElasticTimoshenkoBeam takes no varying load")
+        for n in np.flatnonzero(np.hypot(forces, couples)):
+            self.ops("load", n + 1, 0.0, -forces[n], -couples[n])
+        for n in np.flatnonzero(intensity.any(axis=1)):
+            left, right = -intensity[n]
+            values = [left] if left == right else [left, 0.0, 0.0, 1.0, right, 0.0]
+            self.ops("eleLoad", "-ele", n + 1, "-type", "-beamUniform", *values)
+
     def static(self) -> Answer:
         ops, layout = self.ops, self.layout
         ops("timeSeries", "Constant", 1)
         ops("pattern", "Plain", 1, 1)
-        forces, couples, intensity = self.meshed.loads
-        if self.job.beam.has_shear and np.diff(intensity).any():
-            raise Declined("ElasticTimoshenkoBeam takes no varying load")
-        for n in np.flatnonzero(np.hypot(forces, couples)):
-            ops("load", n + 1, 0.0, -forces[n], -couples[n])
-        for n in np.flatnonzero(intensity.any(axis=1)):
-            left, right = -intensity[n]
-            values = [left] if left == right else [left, 0.0, 0.0, 1.0, right, 0.0]
-            ops("eleLoad", "-ele", n + 1, "-type", "-beamUniform", *values)
+        self._load(*self.meshed.loads)
         holders = [
             [base, self.starts[n]] if layout.hinged[n] and layout.fixes_deflection[n] else [base]
             for n, base in enumerate(self.bases)
@@ -225,9 +241,26 @@ class _Model:
             ops("timeSeries", "Path", tag, "-dt", time[1], "-values", *values, "-startTime", time[first])
             ops("pattern", "Plain", tag, tag)
             ops("load", node, 0.0, -float(direction == 0), -float(direction == 1))
-        if moving.rayleigh_damping:
-            ops("rayleigh", *moving.rayleigh_damping, 0.0, 0.0)
-        self._prepare("Newmark", moving.gamma, moving.beta)
+        return self._step(moving, time)
+
+    def transient(self) -> Answer:
+        """The base's motion goes in as the inertia forces that it causes."""
+        settings, layout = self.job.case.transient, self.layout
+        assert settings is not None and self.job.steps is not None
+        time = np.linspace(0, settings.duration, self.job.steps + 1)
+        factor = settings.factor(time)
+        factor[1] += (1 - settings.gamma) * factor[0]
+        self.ops("timeSeries", "Path", 1, "-dt", time[1], "-values", *factor.tolist(), factor[-1], factor[-1])
+        self.ops("pattern", "Plain", 1, 1)
+        (forces, couples, intensity), shaking = self.meshed.loads, settings.base_acceleration
+        self._load(forces - shaking * layout.point_mass, couples, intensity - shaking * layout.mass[:, None])
+        return self._step(settings, time)
+
+    def _step(self, settings: Stepped, time: Floats) -> Answer:
+        ops, steps = self.ops, len(time) - 1
+        if settings.rayleigh_damping:
+            ops("rayleigh", *settings.rayleigh_damping, 0.0, 0.0)
+        self._prepare("Newmark", settings.gamma, settings.beta)
         ops("analysis", "Transient")
         nodes = nearest(self.x, self.job.stations) + 1
         ops("recorder", "Node", "-file", "recorded", "-precision", 16, "-node", *nodes, "-dof", 2, "disp")

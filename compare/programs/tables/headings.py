@@ -16,7 +16,10 @@ _NAMES = {
     "x": "x|position|pos|station|distance|dist|location|loc|coordinate|coord|x coord|x coordinate|x position|"
     "x location",
     "deflection": "deflection|defl|w|displacement|disp|displ|vertical displacement|vertical deflection|uy|uz|u2|u3|dy|"
-    "dz|u y|u z|delta|δ|midspan deflection",
+    "dz|u y|u z|delta|δ|midspan deflection|amplitude|magnitude|deflection amplitude|displacement amplitude",
+    "phase": "phase|phase lag|lag|phase angle",
+    "real": "real|re|real part",
+    "imaginary": "imaginary|imag|im|imaginary part",
     "rotation": "rotation|rot|theta|θ|slope|phi|rotz|roty|rz|ry|ur2|ur3|r2|r3",
     "moment": "moment|bending moment|m|bm|my|mz|m2|m3|m33|sm1",
     "shear": "shear|shear force|q|sf|vy|vz|v2|v3|sf2",

@@ -3,16 +3,20 @@
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 from itertools import pairwise, repeat
+from math import tau
+from typing import Any
 
 import numpy as np
 
 from ....model import Case, InputError, limits, units
 from ....model.arrays import Floats
 from ....model.beam import require_on_beam
+from ....model.damping import Damped
 from ....model.layout import moving_stations
 from ....model.results import FIELDS
 from ..listing import Listing, Samples
-from .headings import folded
+from ..pairing import stepped_analysis
+from .headings import Heading, folded
 from .numbers import rounding
 from .table import Table
 
@@ -29,6 +33,9 @@ _DIMENSIONS = {
     "frequency": units.CIRCULAR_FREQUENCY,
     "eigenvalue": units.Dimension("a squared circular frequency", "rad^2/s^2"),
     "load_factor": units.PURE,
+    "phase": units.ANGLE,
+    "real": units.LENGTH,
+    "imaginary": units.LENGTH,
 }
 SIGNED = (*FIELDS, "reaction")
 _OF_MODES = ("omega", "frequency", "eigenvalue", "period", "load_factor")
@@ -57,18 +64,28 @@ class Interpreter:
             for n in table.with_role("time"):
                 headings[n] = replace(headings[n], role="period" if folded(headings[n].text)[:2].strip() == "t" else "")
 
-    def listing(self, station: float | None, speed: float | None) -> Listing:
-        has = {heading.role for heading in self.table.headings}
+    def listing(self, station: float | None, speed: float | None, analysis: str | None = None) -> Listing:
+        headings = self.table.headings
+        if (
+            self.case.stepped
+            and len(headings) > 1
+            and all(h == Heading(f"column {n}") for n, h in enumerate(headings, 1))
+        ):
+            return self._recorder(station, speed, analysis)
+        has = {heading.role for heading in headings}
+        if has & {"frequency", "omega"} and has & {*FIELDS, "real"} and "mode" not in has and self.case.harmonic:
+            return self._response(station)
         if has & set(_OF_MODES):
             return self._modes()
         if {"time", "deflection"} <= has:
-            return self._histories(station, speed)
+            return self._histories(station, speed, analysis)
         if has & {"x", "node"} and has & set(SIGNED):
             return self._fields()
         seen = ", ".join(f"'{heading.text}'" for heading in self.table.headings)
         raise InputError(
             f"the columns {seen} are not modes (frequency, omega or period), fields (x with deflection, rotation, "
-            "moment or shear) or a history (time and deflection); name them with --column ROLE=NAME"
+            "moment or shear), a history (time and deflection) or, for a case with [harmonic], a response curve "
+            "(frequency, amplitude and phase); name them with --column ROLE=NAME"
         )
 
     def _read(self, key: int, others: list[int]) -> tuple[list[int], Floats, Floats]:
@@ -164,30 +181,90 @@ class Interpreter:
         samples = map(_known, columns, repeat(x), values, slack[1:])
         return Listing("static", [each for each in samples if len(each.at)])
 
-    def _histories(self, station: float | None, speed: float | None) -> Listing:
-        table, beam, moving = self.table, self.case.beam, self.case.moving
-        if moving is None:
-            raise InputError("a history needs a [moving] table; add one", "moving", self.case.file)
-        if speed is None and len(moving.speed) > 1:
-            raise InputError("the case has several speeds; say which this history is for with --speed")
-        columns = table.with_role("deflection")
+    def _places(self, columns: list[int], settings: Damped, station: float | None) -> list[float]:
+        """Each column's station: from its heading, or else the one that is given, or the case's only one."""
+        table, beam = self.table, self.case.beam
         places = [units.to_si(place, units.LENGTH) for n in columns if (place := table.headings[n].station)]
         if len(places) < len(columns):
-            table.only("deflection")
-            places = moving_stations(beam, moving).tolist() if station is None else [station]
+            for n in columns:
+                table.only(table.headings[n].role)
+            places = moving_stations(beam, settings).tolist() if station is None else [station]
             if len(places) > 1:
-                raise InputError("the case has several stations; say which this history is for with --station")
+                raise InputError("the case has several stations; say which this file is for with --station")
+            places *= len(columns)
         for x in places:
             require_on_beam(x, beam.length, "--station")
+        return places
+
+    def _response(self, station: float | None) -> Listing:
+        """Amplitudes, each with the phase that follows it if there is one; or a deflection's two parts."""
+        table, headings = self.table, self.table.headings
+        assert self.case.harmonic is not None
+        key = table.only("frequency") if table.with_role("frequency") else table.only("omega")
+        for n, heading in enumerate(headings):
+            if not heading.unit and (unit := {"frequency": "Hz", "phase": "deg"}.get(heading.role)):
+                headings[n] = replace(heading, unit=unit)
+                table.notes.append(f"'{heading.text}' names no unit, so it is read in {unit}")
+        if (real := table.only("real")) is not None:
+            parts = {real: table.only("imaginary")}
+        else:
+            phased = {n - 1: n for n in table.with_role("phase")}
+            parts = {n: phased.get(n) for n, heading in enumerate(headings) if heading.role in FIELDS}
+            if len(parts) == len(phased) == 1:
+                parts = dict(zip(parts, phased.values(), strict=True))
+        used = [n for pair in parts.items() for n in pair if n is not None]
+        along = table.only("x")
+        lines, (omega, *values), slack = self._read(key or 0, used + [along] * (along is not None))  # type: ignore[list-item]
+        if omega.min() < 0:
+            raise InputError(f"line {lines[int(omega.argmin())]}: a frequency must not be negative; correct it")
+        hertz, samples = np.array([float(f"{each / tau:.14g}") for each in omega]), []
+        places = self._places(list(parts), self.case.harmonic, station if along is None else 0.0)
+        for (first, second), place in zip(parts.items(), places, strict=True):
+            own: Any = values[used.index(first)]
+            if real is not None:
+                own = own + 1j * (0 if second is None else values[used.index(second)])
+                own = (own.conj() if "phase" in self.flipped else own) * (-1 if "deflection" in self.flipped else 1)
+            else:
+                own = np.abs(own) if second is None else own * np.exp(-1j * values[used.index(second)])
+            quantity = "deflection" if real is not None else headings[first].role
+            x = np.full(len(hertz), place) if along is None else values[-1]
+            if not (np.isfinite(own).any() and np.isfinite(x).all()):
+                raise InputError(f"'{headings[first].text}' or its position is empty; check the file")
+            for at in np.unique(x):
+                require_on_beam(at, self.case.beam.length, "x")
+                samples.append(
+                    _known(quantity, hertz[x == at], own[x == at], slack[used.index(first) + 1][x == at], at)
+                )
+        return Listing("harmonic", [each for each in samples if len(each.at)])
+
+    def _recorder(self, station: float | None, speed: float | None, analysis: str | None) -> Listing:
+        """Bare columns, as OpenSees records nodes: the time, then each station's displacement, positive up."""
+        headings, settings = self.table.headings, self.case.stepped[stepped_analysis(self.case, analysis)]
+        places = moving_stations(self.case.beam, settings).tolist() if station is None else [station]
+        if len(places) != len(headings) - 1:
+            raise InputError(
+                f"has {len(headings)} columns and no headings, not the time and {len(places)} stations; "
+                "name them, as in --column time=1 --column deflection=2"
+            )
+        headings[:] = [
+            Heading("time", "time", "s"),
+            *(Heading(f"x = {x:g} m", "deflection", station=repr(x)) for x in places),
+        ]
+        self.table.notes.append("it has no headings, so it is read as OpenSees records: time, then each station, y up")
+        self.flipped = {*self.flipped, "deflection"}
+        return self._histories(station, speed, analysis)
+
+    def _histories(self, station: float | None, speed: float | None, analysis: str | None) -> Listing:
+        table, name = self.table, stepped_analysis(self.case, analysis)
+        columns = table.with_role("deflection")
+        places = self._places(columns, self.case.stepped[name], station)
         lines, (time, *values), slack = self._read(table.only("time") or 0, columns)
         if time.min() < 0 or (np.diff(time) < 0).any():
             line = lines[int(np.argmax(np.diff(time, prepend=0) < 0))]
-            raise InputError(f"line {line}: time must rise from 0, when the first axle enters; correct it")
+            raise InputError(f"line {line}: time must rise from 0, when the load starts; correct it")
         if not np.isfinite(values).any(axis=1).all():
             raise InputError("a deflection column is empty; check the file")
-        return Listing(
-            "moving", list(map(_known, repeat("deflection"), repeat(time), values, slack[1:], places)), speed
-        )
+        return Listing(name, list(map(_known, repeat("deflection"), repeat(time), values, slack[1:], places)), speed)
 
 
 def _known(quantity: str, at: Floats, values: Floats, slack: Floats, station: float | None = None) -> Samples:

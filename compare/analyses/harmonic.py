@@ -1,0 +1,237 @@
+"""Harmonic response: amplitude and phase of the four fields, at each frequency and station."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from functools import cached_property
+from math import tau
+
+import numpy as np
+
+from ... import analytic, fem
+from ...analytic.harmonics import require_steady, resonances
+from ...fem.mesh import Elements
+from ...model import HarmonicResult, InputError, Published
+from ...model.arrays import Floats
+from ...model.errors import located
+from ...model.layout import Layout, moving_stations
+from ...model.results import FIELDS, Progress, lag
+from ..charts import Chart, Panel, Series
+from ..programs.job import Answer, Job
+from ..programs.listing import Listing, Samples
+from ..result import CaseRecord
+from ..rows import UNITS, Target
+from .interface import FLOOR, Analysis, Cause, Dataset, Pairs
+
+_CURVE_POINTS, _MOST_RESONANCES = 120, 100
+# How near an undamped curve is drawn to a resonance.
+_APPROACH = np.array([-1e-2, -1e-3, 1e-3, 1e-2])
+
+
+class HarmonicAnalysis(Analysis[HarmonicResult]):
+    name = "harmonic"
+    reference = "harmonic response from the beam's exact dynamic stiffness, with no modes left out"
+
+    def _exactly(self, progress: Progress | None) -> HarmonicResult:
+        return analytic.harmonic(self.beam, self.settings)
+
+    def _by_elements(self, mesh: Elements, progress: Progress | None) -> HarmonicResult:
+        return fem.harmonic(self.beam, self.settings, mesh, **self.formulation)
+
+    def refuse_early(self) -> None:
+        super().refuse_early()
+        with located(file=self.case.file):
+            require_steady(self.beam, self.settings)
+
+    @property
+    def doubt(self) -> float:
+        return 1e-8 if self.settings.damping_ratio else 0.0
+
+    @property
+    def largest_deflection(self) -> float:
+        return float(self.peaks["deflection"].max())
+
+    @property
+    def highest(self) -> tuple[float, float]:
+        return tau * self.settings.frequency_to_resolve, 1.0
+
+    def rough_seconds(self) -> float:
+        return super().rough_seconds() + 2e-3 * len(self.settings.frequency)
+
+    def at(self, frequency: Iterable[float]) -> "HarmonicAnalysis":
+        settings = self.settings.replace(frequency=list(frequency))
+        return HarmonicAnalysis(self.case.replace(harmonic=settings, published=()))
+
+    @cached_property
+    def peaks(self) -> dict[str, Floats]:
+        """Each field's largest amplitude along the beam, [frequency]; if it has none, what the others imply."""
+        layout, edges = Layout.of(self.beam), self.exact.fields.edges
+        x = np.concatenate([np.linspace(0, layout.length, 81), edges[:: len(edges) // 100 + 1], self.exact.stations])
+        peaks = np.array([self.exact.amplitude(name, x).max(axis=1) for name in FIELDS])
+        span, EI = layout.lengths.max(), layout.EI.max()
+        per_force = np.array([[span**3 / EI], [span**2 / EI], [span], [1]])
+        implied = (peaks / per_force).max(axis=0) * per_force + 1e-300
+        return dict(zip(FIELDS, np.where(peaks > 1e-11 * implied, peaks, implied), strict=True))
+
+    def targets(self, quantity: str, x: Floats, side: str = "right", *, sided: bool = False) -> list[list[Target]]:
+        """[frequency][station]."""
+        return [
+            [
+                Target(
+                    analysis=self.name,
+                    quantity=quantity,
+                    reference=abs(value),
+                    scale=max(abs(value), FLOOR * float(peak)),
+                    x=place,
+                    side=side if sided else None,
+                    doubt=self.doubt,
+                    phasor=value,
+                    columns={"frequency": hertz},
+                )
+                for place, value in zip(x.tolist(), values, strict=True)
+            ]
+            for hertz, peak, values in zip(
+                self.settings.frequency, self.peaks[quantity], self.exact.at(quantity, x, side).tolist(), strict=True
+            )
+        ]
+
+    def _jumps(self, quantity: str, x: Floats) -> Floats:
+        apart = np.abs(self.exact.at(quantity, x, "left") - self.exact.at(quantity, x))
+        return np.asarray((apart > 1e-7 * self.peaks[quantity][:, None]).any(axis=0))
+
+    def pairs(self, trial: HarmonicResult, *, shapes: bool = True) -> Pairs:
+        x, found = self.exact.stations, []
+        for order, quantity in enumerate(FIELDS):
+            jumps = self._jumps(quantity, x)
+            for side in ("left", "right") if jumps.any() else ("right",):
+                values = trial.at(quantity, x, side).tolist()
+                for n, own in enumerate(self.targets(quantity, x, side)):
+                    found += [
+                        ((n, order, k), replace(target, side=side) if jumps[k] else target, values[n][k])
+                        for k, target in enumerate(own)
+                        if jumps[k] or side == "right"
+                    ]
+        return [(target, value) for _, target, value in sorted(found, key=lambda each: each[0])]
+
+    def curve(self, x: float) -> Floats:
+        """Frequencies that span those asked for, and hold each resonance peak of the deflection at x."""
+        low, high = min(self.settings.frequency), max(self.settings.frequency)
+        natural = resonances(self.beam, 1.1 * high, _MOST_RESONANCES)
+        natural = natural[(natural > 0) & (natural >= low / 1.1)]
+        grid = np.union1d(np.linspace(low, high, _CURVE_POINTS), self.settings.frequency)
+        if not self.settings.is_damped:
+            grid = np.union1d(grid, np.outer(natural, 1 + _APPROACH).clip(low, high))
+            return np.asarray(grid[~np.isclose(grid[:, None], natural, rtol=5e-6, atol=0).any(axis=1)])
+        grid = np.union1d(grid, np.outer(natural, 1 + np.append(_APPROACH, 0)).clip(low, high))
+        size = self.at(grid).exact.amplitude("deflection", x)
+        for _ in range(6):  # each crest moves to the top of the parabola through 1/size², which suits a resonance
+            n = np.flatnonzero((size[1:-1] > size[:-2] * (1 + 1e-11)) & (size[1:-1] > size[2:] * (1 + 1e-11))) + 1
+            if not len(n):
+                break
+            before, after = grid[n] - grid[n - 1], grid[n + 1] - grid[n]
+            fall, rise = ((size[n] / (size[n + way] + 1e-30 * size[n])) ** 2 - 1 for way in (-1, 1))
+            step = (fall * after**2 - rise * before**2) / (2 * (fall * after + rise * before))
+            if not len(added := np.setdiff1d(grid[n] + np.outer([0.5, 1, 1.5], step).clip(-before, after), grid)):
+                break
+            grid, order = np.unique(np.append(grid, added), return_index=True)
+            size = np.append(size, self.at(added).exact.amplitude("deflection", x))[order]
+        return grid
+
+    def published(self, entry: Published) -> Target:
+        x = np.array([entry.x], float)
+        if entry.frequency is not None:
+            own = self.at([entry.frequency])
+            if entry.side is None and own._jumps(entry.quantity, x)[0]:
+                raise InputError(f'{entry.quantity} jumps at x = {entry.x:g} m; add side = "left" or "right"')
+            return own.targets(entry.quantity, x, entry.side or "right", sided=bool(entry.side))[0][0]
+        if not self.settings.is_damped:
+            raise InputError("an undamped response has no peak; add damping, or give a frequency")
+        peak = max((own[0] for own in self.at(self.curve(x[0])).targets("deflection", x)), key=lambda t: t.reference)
+        value = peak.reference if entry.quantity == "peak_deflection" else float(peak.columns["frequency"] or 0)
+        return replace(peak, quantity=entry.quantity, reference=value, scale=value or 1, phasor=None)
+
+    def describe(self, record: CaseRecord, trial: HarmonicResult | None) -> None:
+        record.notes.append("harmonic: values are amplitudes; the error is the size of the complex difference")
+
+    def charts(self, trial: HarmonicResult | None) -> list[Chart]:
+        exact, hertz = self.exact, self.exact.frequency
+        size = exact.amplitude("deflection", exact.stations)
+        n, station = np.unravel_index(size.argmax(), size.shape)
+        along, panels = np.linspace(0, self.beam.length, 201), []
+        sides = [("exact", exact), *([("FE", trial)] if trial else [])]
+        for quantity in ("deflection", "moment"):
+            one = [(label, np.abs(own.at(quantity, along)[n])) for label, own in sides]
+            series = [Series.of(label, "trial" if k else "exact", along, y) for k, (label, y) in enumerate(one)]
+            panels.append(Panel(quantity, "x [m]", f"{quantity} amplitude", series, UNITS[quantity]))
+        charts = [Chart("harmonic", f"Amplitudes along the beam at {hertz[n]:.6g} Hz, where it moves most.", panels)]
+        if np.ptp(hertz) and size.any():
+            x = float(exact.stations[station])
+            every = slice(None, None, len(hertz) // 60 + 1)
+            points = [("FE", hertz[every], trial.deflection(x)[every])] if trial else []
+            caption = f"The response at x = {x:.6g} m against frequency, with each resonance in the range."
+            charts.insert(0, Chart("response", caption, self.response_panels("deflection", x, points)))
+        return charts
+
+    def response_panels(self, quantity: str, x: float, points: list[tuple[str, Floats, Floats]]) -> list[Panel]:
+        ends = self.at([min(self.settings.frequency), max(self.settings.frequency)])
+        curve = ends.at(ends.curve(x)).exact
+        drawn = [("exact", curve.frequency, curve.at(quantity, x)), *points]
+        amplitudes, phases = (
+            [Series.of(label, "points" if k else "exact", f, part(y)) for k, (label, f, y) in enumerate(own)]
+            for part, own in ((np.abs, drawn), (lag, [each for each in drawn if np.iscomplexobj(each[2])]))
+        )
+        return [
+            Panel(quantity, "frequency [Hz]", f"{quantity} amplitude", amplitudes, UNITS[quantity], log_y=True),
+            Panel("phase", "frequency [Hz]", "phase lag [degrees]", phases),
+        ]
+
+    def jobs(self, job: Job, mesh: Elements) -> list[Job]:
+        stations = tuple(moving_stations(self.beam, self.settings).tolist())
+        return [replace(job, stations=stations, frequencies=self.settings.frequency)]
+
+    def answer_shapes(self, job: Job, answer: Answer) -> dict[str, list[tuple[int, ...]]]:
+        return {name: [(len(job.frequencies), len(job.stations))] for name in FIELDS}
+
+    def answered(self, answers: Sequence[Answer]) -> Pairs:
+        for quantity in FIELDS:
+            if (given := getattr(answers[0], quantity)) is not None:
+                for targets, values in zip(self.targets(quantity, self.exact.stations), given, strict=True):
+                    yield from zip(targets, values, strict=True)
+
+    def dataset(self, listing: Listing) -> Dataset:
+        return _Curves(self.at(np.unique(np.concatenate([samples.at for samples in listing.samples]))), listing)
+
+
+class _Curves(Dataset):
+    """Samples are complex, or amplitudes alone."""
+
+    analysis: HarmonicAnalysis
+    meshes_to_try = 12
+
+    def _rows(self, samples: Samples) -> list[int]:
+        return list(np.searchsorted(self.analysis.settings.frequency, samples.at))
+
+    def pairs(self, *, nearest: bool) -> Pairs:
+        for samples in self.listing.samples:
+            targets = self.analysis.targets(samples.quantity, np.array([samples.station]))
+            yield from zip((targets[n][0] for n in self._rows(samples)), samples.values.tolist(), strict=True)
+
+    def read(self, solution: HarmonicResult, samples: Samples) -> Floats:
+        values = solution.at(samples.quantity, samples.station or 0.0)[self._rows(samples)]
+        return values if np.iscomplexobj(samples.values) else np.abs(values)
+
+    def causes(self, tolerance: float) -> Iterable[Cause]:
+        quantity = self.listing.samples[0].quantity
+        values, exact = self.values(quantity), self.values(quantity, self.analysis.exact)
+        lead = "the phase is a lead, and ours a lag; see --flip phase"
+        scale = np.maximum(np.abs(exact), FLOOR * np.abs(exact).max()) + 1e-300
+        for sign, text in ((1, lead), (-1, f"{lead}; and the sign is flipped; see --up-positive")):
+            if np.iscomplexobj(values):
+                yield Cause(float((np.abs(sign * values.conj() - exact) / scale).max()), text)
+
+    def chart(self) -> Chart:
+        first = self.listing.samples[0]
+        every = slice(None, None, len(first.at) // 200 + 1)
+        panels = self.analysis.response_panels(
+            first.quantity, first.station or 0.0, [("file", first.at[every], first.values[every])]
+        )
+        return Chart("response", f"The file's values on the exact response at x = {first.station:.6g} m.", panels)

@@ -1,0 +1,92 @@
+"""Histories, as moving loads and transients both have them: their error, another program's, and their picture."""
+
+from abc import abstractmethod
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ...model.arrays import Floats
+from ..charts import Chart, Panel, Series, thinned
+from ..programs.job import Answer, Job
+from ..programs.listing import Listing, Samples
+from ..rows import Target
+from .interface import Analysis, Dataset, Pairs
+
+MOST_INSTANTS = 4000
+_SCREEN, _SUSPECTS = 20_000, 2000
+
+
+def largest_difference(peak: Target, trial: Floats, exact: Floats) -> tuple[Target, float]:
+    """The exact and the trial deflection at the instant when they differ most, on the scale of the `peak`."""
+    instant, note = np.argmax(np.abs(trial - exact)), "history: the largest difference at any instant, over the peak"
+    return replace(peak, quantity="history", reference=float(exact[instant]), note=note), float(trial[instant])
+
+
+def history_shapes(job: Job, answer: Answer) -> dict[str, list[tuple[int, ...]]]:
+    if answer.time is None or answer.history is None:
+        raise ValueError("the answer lacks time, history")
+    time = np.asarray(answer.time, float)
+    if not (np.diff(time.ravel(), prepend=-1e-300) > 0).all():
+        raise ValueError("time must rise from 0")
+    return {"time": [(max(time.size, 2),)], "history": [(len(job.stations), time.size)]}
+
+
+def between_steps(time: Floats, steps: Floats, histories: Floats) -> Floats:
+    return np.array([np.interp(time, steps, history) for history in histories])
+
+
+def history_panel(name: str, unit: str, exact: tuple[Floats, Floats], trial: tuple[Floats, Floats] | None) -> Panel:
+    series = [Series.of("exact", "exact", *thinned(*exact))]
+    series += [Series.of("FE", "trial", *thinned(*trial))] if trial else []
+    return Panel(name, "time [s]", name, series, unit, down=True)
+
+
+class Histories(Dataset):
+    """Deflections at the analysis's stations, one for each of the listing's samples."""
+
+    floor, meshes_to_try = 1.0, 8
+
+    @abstractmethod
+    def deflection(self, solution: Any, time: Floats) -> Floats: ...
+
+    @abstractmethod
+    def peak(self, station: int) -> tuple[Target, float]:
+        """With the time when it comes."""
+
+    def __init__(self, analysis: Analysis[Any], listing: Listing) -> None:
+        super().__init__(analysis, replace(listing, samples=list(listing.samples)))
+        for n, samples in enumerate(listing.samples):
+            if len(samples.at) > 2 * _SCREEN:
+                self.listing.samples[n] = self._screened(samples)
+        self.curves = [(samples, self.read(analysis.exact, samples)) for samples in self.listing.samples]
+
+    def _screened(self, samples: Samples) -> Samples:
+        """Every row is held against the interpolated exact curve; the furthest from it are kept, to be judged."""
+        even = np.linspace(0, len(samples.at) - 1, _SCREEN).astype(int)
+        exact = self.deflection(self.analysis.exact, samples.at[even])[self.listing.samples.index(samples)]
+        apart = np.abs(samples.values - np.interp(samples.at, samples.at[even], exact))
+        kept = np.union1d(
+            even, np.append(np.argpartition(-apart, _SUSPECTS)[:_SUSPECTS], np.abs(samples.values).argmax())
+        )
+        return replace(samples, at=samples.at[kept], values=samples.values[kept], rounding=samples.rounding[kept])
+
+    def read(self, solution: Any, samples: Samples) -> Floats:
+        return np.asarray(self.deflection(solution, samples.at)[self.listing.samples.index(samples)])
+
+    def pairs(self, *, nearest: bool) -> Pairs:
+        for n, (samples, true) in enumerate(self.curves):
+            peak, when = self.peak(n)
+            if not samples.at.min() <= when <= samples.at.max():
+                note = "the file's instants miss the true peak, so this is the peak among them"
+                peak = replace(peak, reference=float(np.abs(true).max()), note=note)
+            yield peak, float(np.abs(samples.values).max())
+            yield largest_difference(peak, samples.values, true)
+
+    def chart(self) -> Chart:
+        panels = []
+        for samples, true in self.curves[:6]:
+            panel = history_panel("deflection", "m", (samples.at, true), (samples.at, samples.values))
+            panel.series[1].label, panel.title = "file", f"x = {samples.station:.6g} m"
+            panels.append(panel)
+        return Chart("history", "The file's history beside the exact one.", panels)
