@@ -1,212 +1,292 @@
 """Exact response to moving axles: the static influence line, plus the dynamic part of each mode.
 
-Modes are added in rounds that double their number, until a round changes the deflection too little to
-matter. That change, scaled up where the modes still miss much of the static deflection, is the
-estimate of the truncation error.
+Modes are added in rounds that double their number, until a round changes the answer too little to matter.
+With a riding mass, each round halves the integrator's step as well.
 """
 
-from functools import partial
+from collections.abc import Callable, Sequence
+from functools import cached_property, partial
 from math import tau
 
 import numpy as np
 
 from ..model import Beam, InputError, Moving, MovingResult, limits
 from ..model.arrays import Floats
+from ..model.errors import warn
 from ..model.kinematics import require_supported
 from ..model.layout import moving_stations
-from ..model.results import Progress, acceleration_cutoff
+from ..model.results import Progress, acceleration_cutoff, counting, joined
+from ..model.riding import require_rideable, warn_of_tension
 from ..model.threads import one_thread
-from .modal_response import OUTPUTS, GroupResponse, ModeGroup, on_beam, sum_series
-from .peaks import peaks
-from .shapes import CLOSE, runs
-from .statics import Fields, influence_line
+from ..model.trains import Passage
+from .modal_response import OUTPUTS, GroupResponse, ModeGroup
+from .passage import Convoy, Instants
+from .peaks import peaks, ripple_samples
+from .riding import RidingResponse
+from .shapes import Batch
+from .statics import influence_line
+from .truncation import good_enough, relative, scaled_change
 from .vibration import Vibration
 
-_INSTANTS = 2001
-# Modes so far: the estimate at which to stop. Shear theories converge only as 1/modes.
-_GOOD_ENOUGH = ((1000, 1e-3), (250, 5e-5), (0, 5e-6))
-_FIRST_ROUND = 12
-# Until the modes explain all but this share of a station's static deflection, a small change there proves nothing.
-_UNREACHED = 0.2
-# A ripple above this share of a peak could hide it, so the search grid resolves it, up to a size that bounds the time.
-_RIPPLE_THAT_MATTERS, _SAMPLES_PER_RIPPLE, _MOST_SAMPLES = 3e-4, 16, 200_000
+_INSTANTS, _STATIONS_AT_ONCE = 2001, 16
+_DEFLECTION, _ACCELERATION, _MOMENT = 0, 2, 3
+_RIDING_SETTLED, _MOST_RIDING_WORK = 5e-5, 4e6
+Responses = Sequence[GroupResponse | RidingResponse]
 
 
 @one_thread()
-def moving(beam: Beam, moving: Moving, *, progress: Progress | None = None) -> MovingResult:
-    """Histories at 2,001 instants; peaks are found between them, and `deflection_at` takes any others."""
-    crossing = _Crossing(beam, moving)
-    speeds, stations = np.array(moving.speed), crossing.stations
+def moving(beam: Beam, moving: Moving, *, progress: Progress | None = None, lean: bool = False) -> MovingResult:
+    """Histories at 2,001 instants; peaks are found between them, and `deflection_at` takes any others.
+
+    A `lean` result keeps no history but the deflection's.
+    """
+    modes, stations, passages = _Modes(beam, moving), moving_stations(beam, moving), moving.passages
+    crossings = len(passages) * len(moving.speed)
     limits.require_memory(
-        4.0 * _INSTANTS * (len(speeds) + 100) * len(stations), "these speeds and stations", "moving.speed"
+        (2.0 if lean else 8.0) * _INSTANTS * crossings * len(stations), "these speeds and stations", "moving.speed"
     )
-    time = np.array([np.linspace(0, moving.window(beam.length, speed), _INSTANTS) for speed in speeds])
-    histories = np.empty((len(OUTPUTS), len(speeds), len(stations), _INSTANTS))
-    peak, peak_acceleration, truncation = np.empty((3, len(speeds), len(stations)))
-    for number, speed in enumerate(speeds):
-        grid = np.union1d(time[number], crossing.landmarks / speed)
-        responses, outputs, truncation[number] = crossing.converge(speed, grid)
-        histories[:, number] = outputs[..., np.searchsorted(grid, time[number])]
-        peak[number] = crossing.peak(responses, "deflection", grid, outputs[0])
-        peak_acceleration[number] = crossing.peak(responses, "acceleration", grid, outputs[2])
-        if progress:
-            progress(number + 1, len(speeds))
-    return MovingResult(
-        speeds,
-        stations,
-        time,
-        deflection=histories[0],
-        velocity=histories[1],
-        acceleration=histories[2],
-        moment=histories[3],
-        peak_deflection=peak,
-        peak_acceleration=peak_acceleration,
-        static_deflection=crossing.crawl_peak,
-        acceleration_cutoff=crossing.cutoff,
-        deflection_at=crossing.deflection_at,
-        critical_speed=crossing.critical_speed(),
-        truncation_error=truncation,
-        modes=crossing.modes,
+    groups = np.array_split(stations, -(-len(stations) // _STATIONS_AT_ONCE))
+    done = counting(progress, crossings * len(groups))
+    result = joined(
+        [
+            joined([_Crossing(seen, passage).sweep(done, lean=lean) for passage in passages], axis=0)
+            for seen in (_Stations(modes, beam, group) for group in groups)
+        ],
+        axis=1,
     )
+    if moving.has_mass and (error := np.asarray(result.truncation_error).max()) > 1e-3:
+        warn(f"moving.axles: the reference has converged only to {error:.1%}; put the mass on a spring, or add damping")
+    return result
+
+
+class _Modes:
+    def __init__(self, beam: Beam, moving: Moving) -> None:
+        self.moving, self.vibration = moving, Vibration(beam)
+        require_supported(self.vibration.layout)
+        require_rideable(self.vibration.layout, moving)
+        self.available = int(min(self.vibration.available, limits.MODES))
+        self.lowest = np.sqrt(self.vibration.spectrum.lowest(min(3, self.available))) / tau
+        self.cutoff = acceleration_cutoff(moving, self.lowest)
+        self.rounds: list[list[Batch]] = []
+        self.counts = [0]
+        self.critical_speed = np.inf
+
+    def round(self, number: int) -> list[Batch]:
+        if number == len(self.rounds):
+            self.rounds.append(batches := self.vibration.next_round(self.counts[-1]))
+            self.counts.append(self.counts[-1] + sum(len(batch.states) for batch in batches))
+            self.critical_speed = min(self.critical_speed, *map(_critical_speed, batches))
+        return self.rounds[number]
+
+    def hears_all(self, rounds: int) -> bool:
+        heard = self.rounds[rounds - 1][-1].equations.omega2[-1] > (tau * self.cutoff) ** 2
+        if not heard and self.vibration.available > self.counts[rounds] == limits.MODES:
+            problem = f"more than {limits.MODES:,} modes lie under {self.cutoff:g} Hz; lower it"
+            raise InputError(problem, "moving.acceleration_cutoff")
+        return bool(heard)
+
+
+def _critical_speed(batch: Batch) -> float:
+    """The least ω/k of any mode, k being its root-mean-square wavenumber: ω₁L/π on a simple span."""
+    w, slope = (np.linalg.norm(batch.samples(name), axis=1) for name in ("deflection", "slope"))
+    # Pure translation has no wavenumber, and the cut-off mode no deflection.
+    wavy = (slope * batch.pieces.edges[-1] > 1e-6 * w) & (w > 1e-6 * w.max())
+    return float((np.sqrt(batch.equations.omega2[wavy]) * w[wavy] / slope[wavy]).min(initial=np.inf))
+
+
+class _Stations:
+    """The modes and the influence lines as a few stations see them."""
+
+    def __init__(self, modes: _Modes, beam: Beam, x: Floats) -> None:
+        self.modes, self.x, layout = modes, x, modes.vibration.layout
+        self.moves = ~np.isin(x, layout.x[layout.fixes_deflection])
+        self.lines = {n: [influence_line(beam, OUTPUTS[n], at) for at in x] for n in (_DEFLECTION, _MOMENT)}
+        self._rounds: list[list[ModeGroup]] = []
+
+    def round(self, number: int) -> list[ModeGroup]:
+        if number == len(self._rounds):
+            modes = self.modes
+            self._rounds.append([ModeGroup(b, modes.moving, self.x, tau * modes.cutoff) for b in modes.round(number)])
+        return self._rounds[number]
+
+    def static(self, instants: Instants, outputs: list[int]) -> Floats:
+        """The response to the axles at rest, [output, station, instant]."""
+        response = np.zeros((len(outputs), len(self.x), len(instants.travel)))
+        for rows, output in zip(response, outputs, strict=True):
+            for row, line, moves in zip(rows, self.lines.get(output, ()), self.moves, strict=False):
+                series = line.series[:, 0, :, 0].T
+                if series.any() and (moves or output != _DEFLECTION):
+                    row += instants.total(line.edges, series[None, :, : np.flatnonzero(series.any(axis=0))[-1] + 1])[0]
+        return response
+
+    def influence(self, x: Floats) -> Floats:
+        response = np.zeros((len(OUTPUTS), len(self.x), len(x)))
+        for output, lines in self.lines.items():
+            response[output] = [line.values("deflection", x) for line in lines]
+        response[_DEFLECTION] *= self.moves[:, None]
+        return response
 
 
 class _Crossing:
-    def __init__(self, beam: Beam, moving: Moving) -> None:
-        self.moving, self.stations = moving, moving_stations(beam, moving)
-        self.vibration = Vibration(beam)
-        layout = self.vibration.layout
-        require_supported(layout)
-        self.available = int(min(self.vibration.available, limits.MODES))
-        lowest = np.sqrt(self.vibration.spectrum.lowest(min(3, self.available)))
-        self.cutoff = acceleration_cutoff(moving, lowest / tau)
-        self.influence = {
-            quantity: [influence_line(beam, quantity, x) for x in self.stations]
-            for quantity in ("deflection", "moment")
-        }
-        self.moves = ~np.isin(self.stations, layout.x[layout.fixes_deflection])
+    """One train going one way, at each speed."""
+
+    def __init__(self, stations: _Stations, passage: Passage) -> None:
+        self.stations, self.passage, self.modes = stations, passage, stations.modes
+        self.moving, self.convoy = self.modes.moving, Convoy(passage, self.modes.vibration.layout.length)
+        self.rides = any(axle.mass for axle in passage.axles)
+        self.judged = [_DEFLECTION, *[_MOMENT] * ("moment" in self.moving.quantities)]
         # How far the first axle has gone when any axle passes a station or an end: the kinks.
-        offsets = [axle.offset for axle in moving.axles]
-        self.landmarks = np.add.outer([0, *self.stations, layout.length], offsets).ravel()
-        pieces = len(self.influence["deflection"][0].pieces)
-        self.path = np.union1d(np.linspace(0, self.landmarks.max(), 2000 + 16 * pieces), self.landmarks)
-        self.crawl_peak = peaks(partial(self.static, "deflection"), self.path)[0]
-        self.rounds: list[list[ModeGroup]] = []
-        self.unexplained = [self.static("deflection", self.path)]
-        self.modes = 0
-        self.rounds_used: dict[float, int] = {}
+        ends = [0, *self.convoy.from_entry(stations.x), self.convoy.length]
+        self.landmarks = np.add.outer(ends, self.convoy.offsets).ravel()
+        self.kept: list[int | RidingResponse] = []
+        """For each speed, the rounds that it took, or a riding response whole."""
+        self._grids: dict[tuple[float, int], Instants] = {}
+        self._unexplained: list[Floats] = []
 
-    def static(self, quantity: str, travel: Floats) -> Floats:
-        """The stations' response, [station, point], to the axles at rest, the first at `travel`."""
-        response = np.zeros((len(self.stations), len(travel)))
-        for row, line in zip(response, self.influence.get(quantity, ()), strict=False):
-            row += self._under_axles(line.edges, _deflection_series(line), travel)[0]
-        return response * (self.moves[:, None] if quantity == "deflection" else 1)
+    def _grid(self, distance: float, points: int) -> Instants:
+        if (distance, points) not in self._grids:
+            self._grids = {key: own for key, own in [*self._grids.items()][-3:] if key[0] == distance}
+            even = np.linspace(0, distance, points)
+            self._grids[distance, points] = Instants(self.convoy, np.union1d(even, self.landmarks))
+        return self._grids[distance, points]
 
-    def _under_axles(self, edges: Floats, series: Floats, travel: Floats) -> Floats:
-        total = np.zeros((len(series), len(travel)))
-        for axle in self.moving.axles:
-            on, piece, along = on_beam(edges, travel - axle.offset)
-            total[:, on] += axle.force * sum_series(series, piece, along)
-        return total
+    @cached_property
+    def path(self) -> Instants:
+        pieces, distance = len(self.stations.lines[_DEFLECTION][0].pieces), self.landmarks.max()
+        return self._grid(distance, int(max(2000 + 16 * pieces, 8 * pieces * distance / self.convoy.length)))
 
-    def _add_round(self) -> None:
-        stop = wanted = self.modes
-        while stop <= self.modes:  # a round never ends inside a cluster
-            wanted = min(max(2 * wanted, _FIRST_ROUND), self.available)
-            eigenvalues = self.vibration.spectrum.lowest(wanted + (wanted < self.available))
-            stop = runs(eigenvalues, CLOSE)[-1].start if wanted < self.available else wanted
-        batches = self.vibration.shapes(self.modes, stop)
-        groups = [ModeGroup(batch, self.moving, self.stations, tau * self.cutoff) for batch in batches]
-        shares = (self._under_axles(g.batch.pieces.edges, g.static_share, self.path) for g in groups)
-        self.unexplained.append(self.unexplained[-1] + sum(shares))
-        self.rounds.append(groups)
-        self.modes = int(stop)
+    @cached_property
+    def crawl_peak(self) -> Floats:
+        return peaks(partial(self._history, [], _DEFLECTION), self.path.travel)[0]
 
-    def converge(self, speed: float, time: Floats) -> tuple[list[GroupResponse], Floats, Floats]:
-        """The responses of enough modes, their sum [output, station, instant], and its estimated error."""
-        total = np.array([self.static(quantity, speed * time) for quantity in OUTPUTS])
+    def unexplained(self, rounds: int) -> Floats:
+        """The static deflection along `path` that these rounds of modes miss."""
+        self._unexplained = self._unexplained or [self.stations.static(self.path, [_DEFLECTION])[0]]
+        for number in range(len(self._unexplained) - 1, rounds):
+            shares = (self.path.total(g.batch.pieces.edges, g.direct[_DEFLECTION]) for g in self.stations.round(number))
+            self._unexplained.append(sum(shares, self._unexplained[-1]))
+        return self._unexplained[rounds]
+
+    def sweep(self, done: Callable[[], None], *, lean: bool) -> MovingResult:
+        speeds, count = np.array(self.moving.speed), len(self.stations.x)
+        distances = self.landmarks.max() + speeds * self.moving.after
+        histories = [
+            np.empty((len(speeds), count, _INSTANTS if n == 0 or not lean else 0)) for n in range(len(OUTPUTS))
+        ]
+        peak, error = np.zeros((2, len(OUTPUTS), len(speeds), count))
+        for n, (speed, distance) in enumerate(zip(speeds, distances, strict=True)):
+            grid = self._grid(distance, _INSTANTS)
+            responses, sampled, error[:, n] = (self._ride if self.rides else self._converge)(speed, grid)
+            if others := [k for k in range(len(OUTPUTS)) if k not in sampled and (k == _ACCELERATION or not lean)]:
+                sampled |= zip(others, self._sum(responses, grid, others), strict=True)
+            for k in [_DEFLECTION] if lean else sampled:
+                histories[k][n] = sampled[k][:, np.searchsorted(grid.travel, np.linspace(0, distance, _INSTANTS))]
+            for k in (*self.judged, _ACCELERATION):
+                peak[k, n] = self._peak(responses, k, distance, sampled[k])
+            done()
+        crawl = self.crawl_peak
+        self._grids, self._unexplained = {}, []
+        del self.path
+        return MovingResult(
+            speeds,
+            self.stations.x,
+            np.outer(distances / speeds, np.linspace(0, 1, _INSTANTS)),
+            deflection=histories[0],
+            velocity=histories[1],
+            acceleration=histories[2],
+            moment=histories[3],
+            peak_deflection=peak[_DEFLECTION],
+            peak_acceleration=peak[_ACCELERATION],
+            static_deflection=crawl,
+            acceleration_cutoff=self.modes.cutoff,
+            deflection_at=self.deflection_at,
+            critical_speed=float(self.modes.critical_speed) if np.isfinite(self.modes.critical_speed) else None,
+            truncation_error=error[_DEFLECTION],
+            modes=self.modes.counts[-1],
+            trains=(self.passage.train,) * len(speeds),
+            directions=(self.passage.direction,) * len(speeds),
+            crawl=np.tile(crawl, (len(speeds), 1)),
+            peak_moment=peak[_MOMENT] if _MOMENT in self.judged else None,
+            moment_truncation_error=error[_MOMENT] if _MOMENT in self.judged else None,
+            acceleration_error=error[_ACCELERATION],
+        )
+
+    def _sum(self, responses: Responses, instants: Instants, outputs: list[int]) -> Floats:
+        return sum((each.at(instants, outputs) for each in responses), self.stations.static(instants, outputs))
+
+    def _history(self, responses: Responses, output: int, travel: Floats) -> Floats:
+        return np.asarray(self._sum(responses, Instants(self.convoy, travel), [output])[0])
+
+    def _errors(self, rounds: int, outputs: list[int], change: Floats, total: Floats) -> Floats:
+        """From the last round's change, [output, station]. A moment is judged where it nears its peak."""
+        errors, size = np.zeros((len(OUTPUTS), len(self.stations.x))), np.abs(total)
+        before, after, crawl = self.unexplained(rounds - 1), self.unexplained(rounds), self.crawl_peak
+        for k, own, history in zip(outputs, np.abs(change), size, strict=True):
+            peak = history.max(axis=1)
+            largest = (own * (history >= 0.9 * peak[:, None]) if k == _MOMENT else own).max(axis=1)
+            if k == _DEFLECTION:
+                largest = scaled_change(largest, np.abs(before - after).max(axis=1), np.abs(after).max(axis=1), crawl)
+            floor = np.abs(self.convoy.forces).max() * self.convoy.length * 1e-5 if k == _MOMENT else 1e-9 * crawl.max()
+            errors[k] = np.maximum(relative(largest, peak, floor), errors[_DEFLECTION] * (k == _MOMENT))
+        return errors
+
+    def _converge(self, speed: float, grid: Instants) -> tuple[Responses, dict[int, Floats], Floats]:
+        """The responses of enough modes, their sum on the grid by output, and its estimated errors."""
+        modes, total, rounds = self.modes, self.stations.static(grid, self.judged), 0
         responses: list[GroupResponse] = []
-        estimate, number, modes = np.zeros(len(self.stations)), 0, 0
-        while modes < self.available:
-            if number == len(self.rounds):
-                self._add_round()
-            added = [GroupResponse(group, self.moving, speed) for group in self.rounds[number]]
-            change = np.sum([response.at(time, slice(None)) for response in added], axis=0).reshape(total.shape)
-            total += change
-            responses += added
-            modes += sum(len(group.batch.states) for group in self.rounds[number])
-            number += 1
-            estimate = self._estimate(number, np.abs(change[0]).max(axis=1), np.abs(total[0]).max(axis=1))
-            target = next(target for least, target in _GOOD_ENOUGH if modes >= least)
-            heard_all = added[-1].group.batch.equations.omega2[-1] > (tau * self.cutoff) ** 2
-            if estimate.max() <= target and heard_all:
+        while True:
+            added = [GroupResponse(group, self.convoy, speed) for group in self.stations.round(rounds)]
+            change = sum((response.at(grid, self.judged) for response in added), np.zeros_like(total))
+            total, responses, rounds = total + change, responses + added, rounds + 1
+            errors, count = self._errors(rounds, self.judged, change, total), modes.counts[rounds]
+            small = max(errors[_DEFLECTION].max(), errors[_MOMENT].max() / 10) <= good_enough(count)
+            if (modes.hears_all(rounds) and small) or count == modes.available:
                 break
-        else:
-            if modes == self.vibration.available:
-                estimate[:] = 0
-            elif not heard_all:
-                problem = f"more than {limits.MODES:,} modes lie under {self.cutoff:g} Hz; lower it"
-                raise InputError(problem, "moving.acceleration_cutoff")
-        self.rounds_used[speed] = number
-        return responses, total, estimate + self._lag(number, speed)
+        errors *= count < modes.vibration.available
+        errors[_DEFLECTION] += self._lag(rounds, speed)
+        self.kept.append(rounds)
+        return responses, dict(zip(self.judged, total, strict=True)), errors
+
+    def _ride(self, speed: float, grid: Instants) -> tuple[Responses, dict[int, Floats], Floats]:
+        modes, outputs = self.modes, [*self.judged, _ACCELERATION]
+        rounds, groups, distance = 0, [], grid.travel[-1]
+        total = np.zeros((len(outputs), len(self.stations.x), len(grid.travel)))
+        while True:
+            groups += self.stations.round(rounds)
+            response = RidingResponse(
+                list(groups), self.convoy, self.moving, speed, distance, rounds, self.stations.influence
+            )
+            rounds += 1
+            before, total = total, self._sum([response], grid, outputs)
+            errors, steps = self._errors(rounds, outputs, total - before, total), 2 * len(response.travel)
+            heard = errors[_ACCELERATION].max() / 10 if self.moving.acceleration_cutoff else 0
+            small = max(errors[_DEFLECTION].max(), errors[_MOMENT].max() / 10, heard) <= _RIDING_SETTLED
+            costly = rounds > 2 and steps * modes.counts[rounds] > _MOST_RIDING_WORK
+            if (modes.hears_all(rounds) and (small or costly)) or modes.counts[rounds] == modes.available:
+                break
+        if response.turns_to_tension:
+            warn_of_tension()
+        self.kept.append(response)
+        return [response], dict(zip(outputs, total, strict=True)), errors
 
     def _lag(self, rounds: int, speed: float) -> Floats:
         """Stiffness-proportional damping delays the static remainder by a₁, which the sum leaves out."""
-        delay = (self.moving.rayleigh_damping or (0.0, 0.0))[1]
-        remainder = self.unexplained[rounds]
-        delayed = [np.interp(self.path - speed * delay, self.path, row) for row in remainder]
-        scale = np.maximum(self.crawl_peak, 0.01 * self.crawl_peak.max()) + 1e-300
-        return np.asarray(np.abs(delayed - remainder).max(axis=1) / scale)
+        remainder, path = self.unexplained(rounds), self.path.travel
+        delayed = [np.interp(path - speed * self.moving.rayleigh[1], path, row) for row in remainder]
+        return relative(np.abs(delayed - remainder).max(axis=1), self.crawl_peak)
 
-    def _estimate(self, rounds: int, change: Floats, peak: Floats) -> Floats:
-        before, after = self.unexplained[rounds - 1 : rounds + 1]
-        explained, remaining = np.abs(before - after).max(axis=1), np.abs(after).max(axis=1)
-        floor = 1e-9 * self.crawl_peak.max() + 1e-300
-        scaled = change * np.maximum(1, remaining / (explained + floor))
-        # Modes that do not reach a station say nothing of the ones that do.
-        unreached = remaining > _UNREACHED * self.crawl_peak + floor
-        missing = np.where(unreached, np.maximum(scaled, remaining), scaled)
-        return np.asarray(missing / (np.maximum(peak, 0.01 * peak.max()) + floor))
-
-    def _rows(self, quantity: str) -> slice:
-        start = OUTPUTS.index(quantity) * len(self.stations)
-        return slice(start, start + len(self.stations))
-
-    def _history(self, responses: list[GroupResponse], speed: float, quantity: str, time: Floats) -> Floats:
-        dynamic = (response.at(time, self._rows(quantity)) for response in responses)
-        return sum(dynamic, self.static(quantity, speed * time))
-
-    def peak(self, responses: list[GroupResponse], quantity: str, grid: Floats, sampled: Floats) -> Floats:
-        rows, size = self._rows(quantity), np.abs(sampled).max(axis=1, keepdims=True)
-        responses = [response for response in responses if response.group.weights[rows].any()]
-        if not responses:
-            return np.asarray(size[:, 0] if quantity == "acceleration" else self.crawl_peak)
-        ripples = [
-            r.group.poles.imag[(r.amplitudes(rows) > _RIPPLE_THAT_MATTERS * size).any(axis=0)] for r in responses
-        ]
-        needed = min(int(_SAMPLES_PER_RIPPLE * grid[-1] * np.concatenate(ripples).max(initial=0) / tau), _MOST_SAMPLES)
-        history = partial(self._history, responses, responses[0].speed, quantity)
-        if needed > len(grid):
-            return peaks(history, np.union1d(np.linspace(0, grid[-1], needed), grid))[0]
-        return peaks(history, grid, sampled)[0]
+    def _peak(self, responses: Responses, output: int, distance: float, sampled: Floats) -> Floats:
+        omega, sizes = (np.hstack(parts) for parts in zip(*(each.ripples(output) for each in responses), strict=True))
+        needed = ripple_samples(distance, sampled, omega, sizes)
+        # Few sizes of grid, so that the speeds can share them.
+        grid = self._grid(distance, 1 + (_INSTANTS - 1) * 2 ** int(np.ceil(np.log2(max(needed / _INSTANTS, 1)))))
+        if len(grid.travel) > sampled.shape[1]:
+            sampled = self._sum(responses, grid, [output])[0]
+        return peaks(partial(self._history, responses, output), grid.travel, sampled)[0]
 
     def deflection_at(self, number: int, time: Floats) -> Floats:
         """The deflection, [station, instant], at the speed with this index."""
-        speed = self.moving.speed[number]
-        groups = [group for groups in self.rounds[: self.rounds_used[speed]] for group in groups]
-        responses = [GroupResponse(group, self.moving, speed) for group in groups]
-        return self._history(responses, speed, "deflection", np.asarray(time, float))
-
-    def critical_speed(self) -> float | None:
-        """The least ω/k of any mode, k being its root-mean-square wavenumber: ω₁L/π on a simple span."""
-        least = np.inf
-        for batch in (group.batch for groups in self.rounds for group in groups):
-            w, slope = (np.linalg.norm(batch.samples(name), axis=1) for name in ("deflection", "slope"))
-            # Pure translation has no wavenumber, and the cut-off mode no deflection.
-            wavy = (slope * batch.pieces.edges[-1] > 1e-6 * w) & (w > 1e-6 * w.max())
-            least = (np.sqrt(batch.equations.omega2[wavy]) * w[wavy] / slope[wavy]).min(initial=least)
-        return float(least) if np.isfinite(least) else None
-
-
-def _deflection_series(line: Fields) -> Floats:
-    return line.series[:, 0, :, 0].T[None]
+        speed, kept = self.moving.speed[number], self.kept[number]
+        groups = [group for n in range(kept) for group in self.stations.round(n)] if isinstance(kept, int) else []
+        responses = [GroupResponse(group, self.convoy, speed) for group in groups] if isinstance(kept, int) else [kept]
+        return self._history(responses, _DEFLECTION, speed * np.asarray(time, float))

@@ -1,19 +1,23 @@
 """The closed-form response of exact modes to a force that crosses at constant speed.
 
-Each mode obeys q̈ + 2ζωq̇ + ω²q = φ(vt). With μ₁, μ₂ the roots of its left side, q = (z₁ − z₂)/(μ₁ − μ₂)
-where ż = μz + φ(vt). On a piece φ is a power series in σ, so z = H exp(μt) + a power series, and H
-follows from continuity. The series is chosen so that nothing is divided by a vanishing difference:
-resonance, at the critical speed or above it, is no special case.
+Each pole obeys ż = μz + Σ F φ(x) over the axles on the beam. On a piece φ is a power series in σ, so z is a
+power series under each axle, plus one free vibration H. Whenever an axle changes piece its series jumps, and H
+takes up the jump; so one state is carried through all these instants, however long the train. The series is
+chosen so that nothing is divided by a vanishing difference: resonance is no special case.
 """
 
+from functools import cached_property
 from typing import cast
 
 import numpy as np
+from scipy import sparse
 
-from ..model import Moving
-from ..model.arrays import Bools, Complexes, Floats, Ints
+from ..model import Moving, limits
+from ..model.arrays import Complexes, Floats
 from ..model.layout import locate
 from .equations import TERMS
+from .passage import Convoy, Instants
+from .poles import Poles, carried
 from .shapes import Batch
 
 OUTPUTS = ("deflection", "velocity", "acceleration", "moment")
@@ -23,117 +27,96 @@ _TERMS_AT_ONCE = 500_000
 class ModeGroup:
     """A batch of modes as seen from the stations; none of this depends on the speed.
 
-    An output, [output × station], is Re Σ `weights` z + Σ `direct` φ(vt). `direct` takes each mode's
+    An output, [output, station], is Re Σ `weights` z + Σ `direct` φ(vt). `direct` takes each mode's
     static part away, since the exact influence line stands for the static part of all of them.
     """
 
     def __init__(self, batch: Batch, moving: Moving, stations: Floats, cutoff: float) -> None:
-        self.batch = batch
+        self.batch, self._shapes = batch, dict[str, Floats]()
         omega = np.sqrt(batch.equations.omega2)
-        a0, a1 = moving.rayleigh_damping or (0.0, 0.0)
-        zeta = (moving.damping_ratio or 0.0) + a0 / (2 * omega) + a1 * omega / 2
-        zeta[np.abs(zeta - 1) < 1e-10] = 1 + 1e-10  # critical damping, to ten digits
-        spread = np.sqrt(zeta.astype(complex) ** 2 - 1)
-        overdamped = np.flatnonzero(zeta > 1)
-        fast, slow = -omega * (zeta + spread), -omega / (zeta + spread)
-        # An underdamped mode's second root is the conjugate of the first, which therefore counts twice.
-        self.mode: Ints = np.concatenate([np.arange(len(omega)), overdamped])
-        self.poles: Complexes = np.concatenate([slow, fast[overdamped]])
-        residues = np.concatenate([np.where(zeta > 1, 1, 2), -np.ones(len(overdamped))])
-        residues = residues / (2 * omega * spread)[self.mode]
-
-        layout = batch.equations.layout
+        self.mode, self.poles, residues = Poles.of(omega, moving)
+        layout, a1 = batch.equations.layout, moving.rayleigh[1]
         w, M = (batch.values(quantity, stations).T for quantity in ("deflection", "moment"))
         w[np.isin(stations, layout.x[layout.fixes_deflection])] = 0
         heard = w * (omega <= cutoff)
         mu = self.poles
         factors = ((w, 1), (w, mu), (heard, mu**2), (M, 1 + a1 * mu))
-        self.weights = np.concatenate([shape[:, self.mode] * residues * factor for shape, factor in factors])
-        self.direct = np.concatenate([-w / omega**2, 0 * w, heard, -M / omega**2])
+        self.shapes = np.array([w, w, heard, M])
+        self.weights = np.array([shape[:, self.mode] * residues * factor for shape, factor in factors])
         self.series = batch.equations.series("deflection", batch.pieces.h)
-        self.static_share = self._on_pieces(self.direct[: len(stations)], self.series, batch.states)
+        direct = [-w / omega**2, 0 * w, heard, -M / omega**2]
+        self.direct = np.array([self.on_pieces(weights, self.series, batch.states) for weights in direct])
 
-    def _on_pieces(self, weights: Floats | Complexes, rows: Floats | Complexes, states: Floats) -> Floats:
-        """Re Σ weights × rows·state as power series, [output, piece, k]."""
+    def along(self, quantity: str, x: Floats) -> Floats:
+        """The shapes at many points, [mode, x], from series that are kept for the purpose."""
+        batch = self.batch
+        if quantity not in self._shapes:
+            rows = batch.equations.series(quantity, batch.pieces.h)[:, batch.pieces.interval]
+            self._shapes[quantity] = np.einsum("spki,spi->pks", rows, batch.states).reshape(-1, len(batch.states))
+        piece, along = locate(batch.pieces.edges, x)
+        powers, columns = np.vander(along, TERMS, increasing=True), np.add.outer(piece * TERMS, np.arange(TERMS))
+        shape = (len(x), len(batch.pieces) * TERMS)
+        picks = sparse.csr_array((powers.ravel(), columns.ravel(), TERMS * np.arange(len(x) + 1)), shape)
+        return np.asarray(picks @ self._shapes[quantity]).T
+
+    def on_pieces(self, weights: Floats | Complexes, rows: Floats | Complexes, states: Floats) -> Floats:
+        """Re Σ weights × rows·state as power series, [station, piece, k]."""
         first = self.batch.pieces.first
-        sums = np.empty((len(weights), first[-1], TERMS))
-        for interval in range(len(first) - 1):
+        sums = np.zeros((len(weights), first[-1], TERMS))
+        for interval in range(len(first) - 1) if weights.any() else ():
             span = slice(first[interval], first[interval + 1])
             terms = (weights[:, :, None, None] * rows[:, interval].transpose(0, 2, 1)).real
             flat = states[:, span].transpose(1, 0, 2).reshape(span.stop - span.start, -1)
             sums[:, span] = flat @ terms.reshape(len(weights), -1, TERMS)
         return sums
 
-    def forced_series(self, particular: Complexes) -> Floats:
-        states = self.batch.states
-        dynamic = self._on_pieces(self.weights, particular, states[self.mode])
-        return dynamic + self._on_pieces(self.direct, self.series, states)
-
 
 class GroupResponse:
-    """A group's response to the axles at one speed."""
+    """A group's response to a train at one speed."""
 
-    def __init__(self, group: ModeGroup, moving: Moving, speed: float) -> None:
+    def __init__(self, group: ModeGroup, convoy: Convoy, speed: float) -> None:
         self.group, self.speed = group, speed
-        self.axles = sorted(moving.axles, key=lambda axle: axle.offset)
-        pieces, poles = group.batch.pieces, group.poles
-        duration = pieces.h / speed
-        exponent = poles[:, None] * duration
-        particular = _particular(exponent, group.series[group.mode] * duration[:, None, None])
-        self.forced = group.forced_series(particular)
+        pieces, self._states = group.batch.pieces, group.batch.states[group.mode]
+        duration = convoy.way * pieces.h / speed  # going left, time runs against σ
+        self._particular = _particular(
+            group.poles[:, None] * duration, group.series[group.mode] * duration[:, None, None]
+        )
+        starts, ends = (
+            np.einsum("npi,npi->pn", rows[:, pieces.interval], self._states)
+            for rows in (self._particular[:, :, 0], self._particular.sum(axis=2))
+        )
+        jumps = convoy.way * (np.pad(ends, ((1, 0), (0, 0))) - np.pad(starts, ((0, 1), (0, 0))))
+        self.events, edge, forces = convoy.events(pieces.edges)
+        limits.require_memory(10.0 * len(edge) * len(group.poles), "so many axles and modes", "moving.axles")
+        self.free = carried(self.events, forces[:, None] * jumps[edge], group.poles / speed)
+        self._forced: dict[int, Floats] = {}
 
-        states = group.batch.states[group.mode]
-        entry = np.einsum("npi,npi->pn", particular[:, :, 0][:, pieces.interval], states)
-        leaving = np.einsum("npi,npi->pn", particular.sum(axis=2)[:, pieces.interval], states)
-        decay = np.exp(exponent).T
-        self.free = np.empty_like(entry)
-        z = np.zeros_like(poles)
-        for piece, interval in enumerate(pieces.interval):
-            self.free[piece] = z - entry[piece]
-            z = self.free[piece] * decay[interval] + leaving[piece]
+    def at(self, instants: Instants, outputs: list[int]) -> Floats:
+        """[output, station, instant]."""
+        group, travel, weights = self.group, instants.travel, self.group.weights[outputs]
+        active = np.flatnonzero(weights.any(axis=(0, 1)))
+        if not len(active):
+            return np.zeros((*weights.shape[:2], len(travel)))
+        for n in set(outputs) - set(self._forced):
+            self._forced[n] = group.direct[n] + group.on_pieces(group.weights[n], self._particular, self._states)
+        total = instants.total(group.batch.pieces.edges, np.concatenate([self._forced[n] for n in outputs]))
+        last, size = np.searchsorted(self.events, travel, side="right") - 1, _TERMS_AT_ONCE // len(active) + 1
+        free, rates = (
+            self.free[:, active] if len(active) < len(group.poles) else self.free,
+            group.poles[active] / self.speed,
+        )
+        for part in (slice(start, start + size) for start in range(0, len(travel), size)):
+            z = free[last[part]] * np.exp(np.outer(np.maximum(travel[part] - self.events[last[part]], 0), rates))
+            total[:, part] += (z @ np.concatenate(weights[..., active]).T).real.T * (last[part] >= 0)
+        return total.reshape(len(outputs), -1, len(travel))
 
-        # What all the axles that have left leave behind, at the instant each one leaves.
-        self.exits = np.array([(pieces.edges[-1] + axle.offset) / speed for axle in self.axles])
-        self.wake = np.outer([axle.force for axle in self.axles], z)
-        for number, wait in enumerate(np.diff(self.exits), start=1):
-            self.wake[number] += self.wake[number - 1] * np.exp(poles * wait)
+    @cached_property
+    def _largest_free(self) -> Floats:
+        return np.asarray(np.abs(self.free).max(axis=0))
 
-    def at(self, time: Floats, rows: slice) -> Floats:
-        """These rows of the outputs at each instant."""
-        chunks = np.array_split(time, len(time) * (len(self.group.poles) + TERMS) // _TERMS_AT_ONCE + 1)
-        return np.concatenate([self._at(chunk, rows) for chunk in chunks], axis=1)
-
-    def _at(self, time: Floats, rows: slice) -> Floats:
-        edges, poles, forced = self.group.batch.pieces.edges, self.group.poles, self.forced[rows]
-        outputs = np.zeros((len(forced), len(time)))
-        z = np.zeros((len(time), len(poles)), complex)
-        left = np.zeros(len(time), int)
-        for axle in self.axles:
-            x = self.speed * time - axle.offset
-            on, piece, along = on_beam(edges, x)
-            left += ~on & (x > 0)
-            elapsed = along * np.diff(edges)[piece] / self.speed
-            z[on] += axle.force * self.free[piece] * np.exp(np.outer(elapsed, poles))
-            outputs[:, on] += axle.force * sum_series(forced, piece, along)
-        some, last = left > 0, left[left > 0] - 1
-        z[some] += self.wake[last] * np.exp(np.outer(time[some] - self.exits[last], poles))
-        return np.asarray(outputs + (self.group.weights[rows] @ z.T).real)
-
-    def amplitudes(self, rows: slice) -> Floats:
-        """The size of each pole's free vibration in these rows, for the heaviest axle, [row, pole]."""
-        heaviest = max(abs(axle.force) for axle in self.axles)
-        size = np.maximum(heaviest * np.abs(self.free).max(axis=0), np.abs(self.wake).max(axis=0))
-        return np.asarray(np.abs(self.group.weights[rows]) * size)
-
-
-def on_beam(edges: Floats, x: Floats) -> tuple[Bools, Ints, Floats]:
-    """Which positions are on the beam; for those, the piece and the fraction along it."""
-    on = (x >= -1e-12 * edges[-1]) & (x <= (1 + 1e-12) * edges[-1])
-    return on, *locate(edges, x[on])
-
-
-def sum_series(series: Floats, piece: Ints, along: Floats) -> Floats:
-    return np.asarray(np.einsum("oxk,xk->ox", series[:, piece], np.vander(along, TERMS, increasing=True)))
+    def ripples(self, output: int) -> tuple[Floats, Floats]:
+        """The free vibrations' radians per metre of travel, and their sizes, [station, pole]."""
+        return self.group.poles.imag / self.speed, np.abs(self.group.weights[output]) * self._largest_free
 
 
 def _particular(exponent: Complexes, forcing: Floats) -> Complexes:

@@ -14,12 +14,11 @@ _ZOOM = np.linspace(-1, 1, 13)
 _RIPPLE_THAT_MATTERS, _SAMPLES_PER_RIPPLE, _MOST_SAMPLES, _MOST_TERMS = 3e-4, 16, 200_000, 2e7
 
 
-def ripple_grid(grid: Floats, sampled: Floats, omega: Floats, sizes: Floats) -> Floats:
-    """The grid, or a finer one if vibrations of these sizes, [row, frequency], need it."""
+def ripple_samples(span: float, sampled: Floats, omega: Floats, sizes: Floats) -> int:
+    """How many even samples resolve the vibrations that matter; `sizes` is [row, frequency]."""
     matters = (sizes > _RIPPLE_THAT_MATTERS * np.abs(sampled).max(axis=1, keepdims=True)).any(axis=0)
-    wanted = _SAMPLES_PER_RIPPLE * grid[-1] * omega[matters].max(initial=0) / (2 * np.pi)
-    needed = int(min(wanted, _MOST_SAMPLES, _MOST_TERMS / max(len(omega), len(sampled))))
-    return np.union1d(np.linspace(0, grid[-1], needed), grid) if needed * np.diff(grid).max() > grid[-1] else grid
+    wanted = _SAMPLES_PER_RIPPLE * span * omega[matters].max(initial=0) / (2 * np.pi)
+    return int(min(wanted, _MOST_SAMPLES, _MOST_TERMS / max(len(omega), len(sampled))))
 
 
 def peaks(function: Callable[[Floats], Floats], grid: Floats, sampled: Floats | None = None) -> tuple[Floats, Floats]:

@@ -16,7 +16,7 @@ from ..model.forced import Sine, driven
 from ..model.kinematics import require_supported
 from ..model.layout import moving_stations
 from ..model.threads import one_thread
-from .peaks import peaks, ripple_grid
+from .peaks import peaks, ripple_samples
 from .poles import Poles, carried
 from .shapes import Batch
 from .statics import dynamic_loading, loaded_layout, solve
@@ -152,5 +152,7 @@ class _Response:
         row, history, sampled = _QUANTITIES.index(quantity), partial(self.at, quantity), self.at(quantity, grid)
         near = grid[np.union1d(np.abs(sampled).argmax(axis=1), np.linspace(0, len(grid) - 1, 40).astype(int)[1:])]
         sizes = np.hstack([np.abs(g.weights[row]) * np.abs(g.dynamic(near)).max(axis=0) for g in self.groups])
-        finer = ripple_grid(grid, sampled, np.concatenate([group.mu.imag for group in self.groups]), sizes)
-        return peaks(history, finer, sampled if finer is grid else None)
+        needed = ripple_samples(grid[-1], sampled, np.concatenate([group.mu.imag for group in self.groups]), sizes)
+        if needed * np.diff(grid).max() > grid[-1]:
+            return peaks(history, np.union1d(np.linspace(0, grid[-1], needed), grid))
+        return peaks(history, grid, sampled)

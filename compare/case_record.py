@@ -47,6 +47,8 @@ def features(case: Case) -> dict[str, bool]:
         "spin": bool(beam.axial and beam.axial.spin),
         **{kind: any(load.type == kind for load in beam.loads) for kind in ("weight", "temperature", "curvature")},
         "several axles": bool(moving and len(moving.axles) > 1),
+        "train": used("train"),
+        "riding mass": bool(moving and moving.has_mass),
         "modal damping": used("damping_ratio"),
         "Rayleigh damping": used("rayleigh_damping"),
         "base motion": used("base_acceleration"),

@@ -66,6 +66,8 @@ class Row:
 
 COLUMNS = tuple(column.name for column in fields(Row) if column.name != "varied")
 ANALYSIS_COLUMNS = ("frequency", "phase", "reference_phase", "train", "direction")
+CONVERGED = "converged, not exact"
+"""In the note of every row whose reference has no closed form."""
 UNITS = {
     "peak_moment": "N*m",
     "peak_frequency": "Hz",

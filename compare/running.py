@@ -13,7 +13,7 @@ from ..model.errors import located
 from ..model.results import Progress
 from ..model.threads import one_thread
 from .analyses import KINDS, analyses_of
-from .analyses.interface import Analysis
+from .analyses.interface import Analysis, mesh_of
 from .case_record import record
 from .jobs import run_jobs
 from .loading import CaseLike, as_case
@@ -95,17 +95,23 @@ def solve(
 ) -> Iterator[Solved]:
     """Each side of each analysis is a job of its own, unless the exact side is `known`."""
     work = [Solved(case, analyses, {}) for case, analyses in zip(cases, known or map(analyses_of, cases), strict=True)]
-    within = progress if executor is None and len(cases) == 1 else None
+    parts = {analysis: analysis.parts() for solved in work for analysis in solved.analyses}
+    within = progress if executor is None and len(cases) == 1 and max(map(len, parts.values())) == 1 else None
     jobs: list[Callable[[], Any]] = []
-    for analysis in (analysis for solved in work for analysis in solved.analyses):
+    for analysis, own in parts.items():
         analysis.refuse_early()
-        fresh = type(analysis)(analysis.case)  # without its exact answer, which need not travel
-        jobs.append(partial(ask, solver, fresh) if solver else partial(fresh.solve_by_elements, None, within))
-        jobs += [] if known else [partial(fresh.solve_exactly, within)]
+        if solver:  # without its exact answer, which need not travel
+            jobs.append(partial(ask, solver, type(analysis)(analysis.case)))
+        for part in own:
+            jobs += [] if solver else [partial(part.solve_by_elements, mesh_of(analysis.case), within)]
+            jobs += [] if known else [partial(part.solve_exactly, within)]
     answers = iter(run_jobs(jobs, executor, progress))
     for solved in work:
         for analysis in solved.analyses:
-            trial, analysis.exact = next(answers), analysis.exact if known else next(answers)
+            outcome = next(answers) if solver else None
+            found = [(None if solver else next(answers), None if known else next(answers)) for _ in parts[analysis]]
+            analysis.exact = analysis.exact if known else analysis.joined([exact for _, exact in found])
+            trial = outcome or analysis.joined([own for own, _ in found])
             if isinstance(trial, Outcome):
                 solved.rows.extend(trial.rows(analysis))
                 solved.seconds[analysis.name] = trial.seconds

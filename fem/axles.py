@@ -3,81 +3,90 @@
 import numpy as np
 from scipy import sparse
 
-from ..model import Moving
-from ..model.arrays import Floats
+from ..model.arrays import Floats, Ints
 from ..model.layout import locate
-from .elements import derivative, horner
-from .forms import scatter
-from .structure import Structure
+from ..model.trains import Passage
+from .elements import horner
+from .readout import field_rows
+from .structure import Stiffness
 
 
 class Axles:
-    """`travel` is how far the first axle has gone."""
+    """`travel` is how far the first axle has gone. `forces`, [instant, axle], may stand for the axles' own."""
 
-    def __init__(self, structure: Structure, moving: Moving, stations: Floats) -> None:
-        self.structure, self.stations = structure, stations
-        self.forces = np.array([axle.force for axle in moving.axles])
-        self.offsets = np.array([axle.offset for axle in moving.axles])
-        mesh, shapes = structure.mesh, structure.family
+    def __init__(self, stiffness: Stiffness, passage: Passage, stations: Floats) -> None:
+        self.structure = structure = stiffness.structure
+        self.stations, self.axles = stations, sorted(passage.axles, key=lambda axle: axle.offset)
+        self.offsets, self.forces = np.array([(axle.offset, axle.force) for axle in self.axles]).T
+        self.way, mesh, layout = 1 if passage.direction == "right" else -1, structure.mesh, structure.layout
         self._element, xi = locate(mesh.nodes, stations)
-        interval = mesh.interval[self._element]
-        h = mesh.h[interval]
-        self._arm, self._on_node = xi * h, np.minimum(xi, 1 - xi) < 1e-12
-        # −EIθ′ of the interior functions; the rest of the moment follows from the element's two forces.
-        curvature = horner(derivative(shapes.rotation[interval, 4:]), xi[:, None]) / h[:, None]
-        self._interior = -structure.layout.EI[interval, None] * curvature
-        moment = np.column_stack([-np.ones_like(h), self._arm + shapes.deformation[interval, 1, 1], self._interior])
-        columns = np.column_stack([structure.forces[self._element], structure.dofs[self._element, 4:]])
-        layout = structure.layout
+        self._arm, self._on_node = xi * mesh.h[mesh.interval[self._element]], np.minimum(xi, 1 - xi) < 1e-12
         moves = sparse.diags_array(1.0 - np.isin(stations, layout.x[layout.fixes_deflection]))
-        self.readout = sparse.vstack(
-            [moves @ structure.interpolation(stations), scatter(moment[:, None], columns, structure.size)], format="csr"
-        )
+        moment, inertial = field_rows(stiffness, "moment", stations, "right")
+        self.readout = sparse.vstack([moves @ structure.interpolation(stations), moment], format="csr")
         """The stations' deflections, then their moments."""
+        self.inertial = sparse.vstack([0 * inertial, inertial], format="csr")
+        """What the inertia of a station's own element adds, from the reversed accelerations."""
 
-    def loads(self, travel: Floats) -> sparse.csr_array:
-        """The nodal loads, [instant, unknown]."""
+    @property
+    def most_on_beam(self) -> int:
+        behind = np.searchsorted(self.offsets, self.offsets + self.structure.layout.length, side="right")
+        return int((behind - np.arange(len(behind))).max())
+
+    def from_entry(self, x: Floats) -> Floats:
+        return x if self.way > 0 else self.structure.layout.length - x
+
+    def between(self, travel: Floats, near: float, far: float) -> tuple[Ints, Ints, Floats]:
+        """The instant, the axle and its x, for each axle that has gone from `near` up to `far` along the beam."""
+        first, last = np.searchsorted(self.offsets, [travel - far, travel - near], side="right")
+        instant = np.repeat(np.arange(len(travel)), last - first)
+        axle = np.arange(len(instant)) + (last - (last - first).cumsum())[instant]
+        return instant, axle, self.from_entry(travel[instant] - self.offsets[axle])
+
+    def on_beam(self, travel: Floats) -> tuple[Ints, Ints, Floats]:
         length = self.structure.layout.length
-        x = travel[:, None] - self.offsets
-        on = np.abs(x - length / 2) <= length * (0.5 + 1e-12)
-        each = self.structure.interpolation(x[on])
-        width = self.structure.family.unknowns
-        data = each.data * np.repeat(self.forces[np.nonzero(on)[1]], width)
-        pointers = np.append(0, on.sum(axis=1).cumsum()) * width
+        return self.between(travel, -1e-12 * length, (1 + 1e-12) * length)
+
+    def loads(self, travel: Floats, forces: Floats | None = None) -> sparse.csr_array:
+        """The nodal loads, [instant, unknown]."""
+        instant, axle, x = self.on_beam(travel)
+        each, width = self.structure.interpolation(x), self.structure.family.unknowns
+        data = each.data * np.repeat(self.forces[axle] if forces is None else forces[instant, axle], width)
+        pointers = np.append(0, np.bincount(instant, minlength=len(travel)).cumsum()) * width
         return sparse.csr_array((data, each.indices, pointers), shape=(len(travel), self.structure.size))
 
-    def local(self, travel: Floats) -> Floats:
+    def local(self, travel: Floats, forces: Floats | None = None) -> Floats:
         """What an axle on a station's own element adds to `readout`, were that element's ends held.
 
-        It is the static recovery inside an element, and holds the kink under the axle. `travel` is sorted.
+        It is the static recovery inside an element, and holds the kink under the axle.
         """
         mesh, shapes, layout = self.structure.mesh, self.structure.family, self.structure.layout
         added = np.zeros((2, len(self.stations), len(travel)))
         for n, (element, x) in enumerate(zip(self._element, self._arm, strict=True)):
             interval, ends = mesh.interval[element], mesh.nodes[element : element + 2]
             functions, h = shapes.deflection[interval], mesh.h[interval]
-            # The interior functions have already given their share.
-            shares = np.array([horner(functions[4:], x / h), self._interior[n]]) / shapes.interior_stiffness[interval]
-            for force, offset in zip(self.forces, self.offsets, strict=True):
-                during = slice(*np.searchsorted(travel, ends + offset))
-                into = travel[during] - offset - ends[0]
-                N, past = horner(functions, into[:, None] / h).T, np.maximum(x - into, 0)
-                bending = (past**3 / 6 - N[0] * x**3 / 6 + N[1] * x**2 / 2) / layout.EI[interval]
-                deflection = bending + (N[0] * x - past) * layout.shear_flexibility[interval]
-                held = np.array([deflection * (not shapes.kind.startswith("linear")), N[0] * x - N[1] - past])
-                added[:, n, during] += force * (held - shares @ N[4:])
+            near, far = np.sort(self.from_entry(ends)) + 1e-12 * layout.length * np.array([-1, 1])
+            instant, axle, at = self.between(travel, near, far)
+            into = (at - ends[0]).clip(0, h)
+            N, past = horner(functions, into[:, None] / h).T, np.maximum(x - into, 0)
+            bending = (past**3 / 6 - N[0] * x**3 / 6 + N[1] * x**2 / 2) / layout.EI[interval]
+            deflection = bending + (N[0] * x - past) * layout.shear_flexibility[interval]
+            # The interior functions have already given their share of the deflection.
+            shared = horner(functions[4:], x / h) / shapes.interior_stiffness[interval] @ N[4:]
+            held = deflection * (not shapes.kind.startswith("linear")) - shared, N[0] * x - N[1] - past
+            force = self.forces[axle] if forces is None else forces[instant, axle]
+            added[:, n] = [np.bincount(instant, force * values, len(travel)) for values in held]
         added[0, self._on_node] = 0
         return added.reshape(-1, len(travel))
 
     def crawl_peaks(self, influence: Floats) -> Floats:
         """The largest static deflection at each station, whose influence vectors are the columns."""
         nodes = self.structure.mesh.nodes
-        corners = np.add.outer(np.append(self.stations, nodes[[0, -1]]), self.offsets).ravel()
-        even = np.linspace(0, corners.max(), 1000 + min(4 * len(nodes), 20_000))
+        corners = np.add.outer(self.from_entry(np.append(self.stations, nodes[[0, -1]])), self.offsets).ravel()
+        even = np.linspace(0, corners.max(), 1000 + int(min(4 * len(nodes) * corners.max() / nodes[-1], 50_000)))
         travel, peaks = np.append(even, corners), np.zeros(len(self.stations))
         for reach in even[1] / 30.0 ** np.arange(3):
-            travel = np.sort(travel)
-            stretches = np.array_split(travel, len(travel) * len(self.offsets) // 100_000 + 1)
+            stretches = np.array_split(travel, len(travel) * self.most_on_beam // 100_000 + 1)
             nodal = np.concatenate([self.loads(stretch) @ influence for stretch in stretches])
             size = np.abs(nodal + self.local(travel)[: len(peaks)].T)
             peaks = np.maximum(peaks, size.max(axis=0))

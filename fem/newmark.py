@@ -96,8 +96,11 @@ def step_directly(
     rayleigh: tuple[float, float],
     loads: Iterable[sparse.csr_array],
     readout: sparse.csr_array,
+    inertial: sparse.csr_array,
 ) -> Floats:
     """`readout` of u, v and u + a₁v at each step, [3, row, step]. `loads` gives [step, unknown] stretches.
+
+    The last also takes `inertial` of −(a + a₀v).
 
     The unknown is y = u + a₁v, so that M(a + a₀v) + Ky = f needs no product with K, and one
     factorisation serves every step. Only y holds the elements' forces.
@@ -134,7 +137,7 @@ def step_directly(
                     unbalanced = f - stiffness.times(y) - a0 * (M @ v)
                     a[massive] = cho_solve_banded(mass_factor, unbalanced[massive]) / drag
                 u, v = u + beta * dt**2 * a, v + gamma * dt * a
-            block[step] = np.column_stack([readout @ u, readout @ v, readout @ y])
+            block[step] = np.column_stack([readout @ u, readout @ v, readout @ y - inertial @ (a + a0 * v)])
         outputs.append(block)
     return np.concatenate(outputs).T
 

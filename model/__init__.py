@@ -1,6 +1,6 @@
 """Immutable descriptions of beams and cases, case files, result types and errors."""
 
-from .analyses import Axle, Buckling, Fem, Modal, Moving, Static
+from .analyses import Buckling, Fem, Modal, Moving, Static
 from .attachments import Axial, Curvature, Distributed, Force, Hinge, Mass, Moment, Support, Temperature, Weight
 from .beam import Beam
 from .case import Case
@@ -10,6 +10,7 @@ from .published import Published
 from .results import BucklingResult, HarmonicResult, ModalResult, MovingResult, StaticResult, TransientResult
 from .sections import Section
 from .segment import Segment
+from .trains import Axle
 
 __all__ = [
     "Axial",

@@ -61,6 +61,8 @@ class Published(Record):
     x: Position | None = None
     side: Annotated[str, choice(("left", "right"))] | None = None
     speed: Annotated[float, measure(units.SPEED, "positive")] | None = None
+    train: str | None = None
+    direction: Annotated[str, choice(("right", "left"))] | None = None
     frequency: Annotated[float, measure(units.FREQUENCY, "non-negative")] | None = None
     time: Annotated[float, measure(units.TIME, "non-negative")] | None = None
     of: Annotated[str, choice(ANALYSES)] | None = Field(None, alias="analysis")

@@ -1,9 +1,11 @@
 """What a solver returns. The exact and the finite-element solvers fill the same types."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+from itertools import chain, count
 from math import tau
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -134,6 +136,10 @@ class MovingResult:
     `static_deflection` is the largest magnitude at each station as the axles crawl across.
     `acceleration` holds the modes up to `acceleration_cutoff` (Hz). `truncation_error`, on the exact
     side, estimates what the modes left out would add, as a fraction of the peak deflection.
+
+    With several trains or directions, the first axis runs through the speeds of each in turn, and `trains`
+    and `directions` name its rows. `static_deflection` is then the largest of any, and `crawl` each row's own.
+    `peak_moment` is found if `quantities` asks for it.
     """
 
     speeds: Floats
@@ -153,12 +159,54 @@ class MovingResult:
     modes: int | None = None
     elements: int | None = None
     steps: int | None = None
+    trains: tuple[str, ...] = ()
+    directions: tuple[str, ...] = ()
+    crawl: Floats | None = field(default=None, repr=False)
+    peak_moment: Floats | None = None
+    moment_truncation_error: Floats | None = None
+    acceleration_error: Floats | None = None
 
     @property
     def amplification(self) -> Floats:
         """Peak over static deflection; NaN at a station that does not move."""
-        moves = self.static_deflection > 0
-        return np.where(moves, self.peak_deflection / np.where(moves, self.static_deflection, 1), np.nan)
+        static = self.static_deflection if self.crawl is None else self.crawl
+        return np.where(static > 0, self.peak_deflection / np.where(static > 0, static, 1), np.nan)
+
+
+def joined(parts: Sequence[MovingResult], axis: int) -> MovingResult:
+    """Results for other crossings (axis 0), or for other stations (axis 1), as one."""
+    first = parts[0]
+    if len(parts) == 1:
+        return first
+    own: dict[str, Any] = {name: [getattr(part, name) for part in parts] for name in vars(first)}
+    apart = ("speeds", "time", "stations", "static_deflection")
+    arrays = [name for name, values in own.items() if isinstance(values[0], np.ndarray) and name not in apart]
+    changes: dict[str, Any] = {name: np.concatenate(own[name], axis) for name in arrays}
+    changes |= {name: np.concatenate(own[name]) for name in apart[2 * axis : 2 * axis + 2]}
+    if axis == 0:
+        changes |= {name: tuple(chain(*own[name])) for name in ("trains", "directions")}
+        changes["static_deflection"] = np.max(own["static_deflection"], axis=0)
+    for name, choose in (("modes", max), ("steps", max), ("critical_speed", min)):
+        changes[name] = choose((value for value in own[name] if value is not None), default=None)
+    if first.deflection_at:
+        rows = [len(part.speeds) for part in parts] if axis == 0 else None
+        changes["deflection_at"] = partial(_joined_history, own["deflection_at"], rows)
+    return replace(first, **changes)
+
+
+def _joined_history(
+    parts: list[Callable[[int, Floats], Floats]], rows: list[int] | None, row: int, time: Floats
+) -> Floats:
+    if rows is None:
+        return np.concatenate([part(row, time) for part in parts])
+    n = int(np.searchsorted(np.cumsum(rows), row % sum(rows), side="right"))
+    return parts[n](row % sum(rows) - sum(rows[:n]), time)
+
+
+def counting(progress: "Progress | None", total: int) -> Callable[[], None]:
+    """A function to call after each of `total` pieces of work."""
+    done = count(1)
+    return lambda: progress(next(done), total) if progress else None
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,7 +10,7 @@ from ...model.arrays import Floats
 from ..charts import Chart, Panel, Series, thinned
 from ..programs.job import Answer, Job
 from ..programs.listing import Listing, Samples
-from ..rows import Target
+from ..rows import CONVERGED, Target
 from .interface import Analysis, Dataset, Pairs
 
 MOST_INSTANTS = 4000
@@ -20,6 +20,7 @@ _SCREEN, _SUSPECTS = 20_000, 2000
 def largest_difference(peak: Target, trial: Floats, exact: Floats) -> tuple[Target, float]:
     """The exact and the trial deflection at the instant when they differ most, on the scale of the `peak`."""
     instant, note = np.argmax(np.abs(trial - exact)), "history: the largest difference at any instant, over the peak"
+    note = f"{CONVERGED}; {note}" if peak.note.startswith(CONVERGED) else note
     return replace(peak, quantity="history", reference=float(exact[instant]), note=note), float(trial[instant])
 
 

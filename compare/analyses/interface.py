@@ -83,6 +83,13 @@ class Analysis(ABC, Generic[Solution]):
         """What another solver is asked."""
         return [job]
 
+    def parts(self) -> list[Self]:
+        """Pieces that can be solved apart, and then `joined`. They do not depend on the number of workers."""
+        return [type(self)(self.case)]
+
+    def joined(self, solutions: list[Solution]) -> Solution:
+        return solutions[0]
+
     def formulas(self) -> list[Row]:
         """Rows for the papers' approximate formulas."""
         return []

@@ -23,7 +23,10 @@ def mac(
     while True:
         scores = _project(beam, exact, trial, reach)
         could_repeat = exact.omega[-1] <= (omega + reach).max() and len(exact.omega) < limits.MODES
-        if not could_repeat or min(score for score, _ in scores) > 1 - 1e-9:
+        # Thousands of equal spans have thousands of close modes; a shape that matches already needs none of them.
+        good_enough = 1 - (1e-9 if len(exact.omega) * len(beam.supports) < 1000 else 1e-5)
+        costly = len(exact.omega) > 2 * count and len(exact.omega) * len(beam.supports) > 300_000
+        if not could_repeat or costly or min(score for score, _ in scores) > good_enough:
             return scores
         longer = more(2 * len(exact.omega) - count + 2)
         if len(longer.omega) == len(exact.omega):

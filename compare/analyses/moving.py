@@ -1,27 +1,34 @@
-"""Moving axles: peaks, amplification and histories, at each speed and station."""
+"""Moving axles: peaks, amplification and histories, for each train, direction, speed and station."""
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 from math import tau
+from typing import Any, Self
 
 import numpy as np
 
 from ... import analytic, fem
 from ...fem.mesh import Elements
-from ...model import InputError, MovingResult, Published
+from ...model import Axle, InputError, Moving, MovingResult, Published
 from ...model.arrays import Floats
-from ...model.layout import moving_stations
-from ...model.results import Progress
-from ..charts import Chart, Panel, Series, thinned
+from ...model.errors import collected, located
+from ...model.layout import Layout, moving_stations
+from ...model.results import Progress, joined
+from ...model.riding import require_rideable
+from ...model.trains import Passage
+from ..charts import Chart
 from ..programs.job import Answer, Job
-from ..programs.listing import Listing, Samples
+from ..programs.listing import Listing
 from ..result import CaseRecord
-from ..rows import Target
-from .interface import FLOOR, Analysis, Dataset, Pairs
+from ..rows import CONVERGED, Setting, Target
+from .histories import MOST_INSTANTS, Histories, between_steps, history_shapes, largest_difference
+from .interface import FLOOR, Analysis, Dataset, Pairs, mesh_of
+from .moving_charts import amplification_chart, crossing_words, envelope_chart, history_chart
 
 At = tuple[int, int]
-"""The indices of a speed and a station."""
-_MOST_INSTANTS, _MOST_STATIONS = 4000, 3
+"""The indices of a crossing and a station."""
+_SPEEDS_IN_A_PART = 32
 
 
 class MovingAnalysis(Analysis[MovingResult]):
@@ -30,14 +37,49 @@ class MovingAnalysis(Analysis[MovingResult]):
     is_smooth = False
 
     def _exactly(self, progress: Progress | None) -> MovingResult:
-        return analytic.moving(self.beam, self.settings, progress=progress)
+        return analytic.moving(self.beam, self.settings, progress=progress, lean=True)
 
     def _by_elements(self, mesh: Elements, progress: Progress | None) -> MovingResult:
-        return fem.moving(self.beam, self.settings, mesh, **self.formulation, progress=progress)
+        return fem.moving(self.beam, self.settings, mesh, **self.formulation, progress=progress, lean=True)
 
-    @property
+    def refuse_early(self) -> None:
+        super().refuse_early()
+        with located(file=self.case.file):
+            self.beam.require_mass()
+            require_rideable(Layout.of(self.beam), self.settings)
+
+    def _with(self, settings: Moving) -> Self:
+        return type(self)(self.case.replace(moving=settings, published=()))
+
+    def parts(self) -> list[Self]:
+        own = self.settings
+        chunks = np.array_split(own.speed, -(-len(own.speed) // _SPEEDS_IN_A_PART))
+        return [self._with(own.only(passage, speed=chunk)) for passage in own.passages for chunk in chunks]
+
+    def joined(self, solutions: list[MovingResult]) -> MovingResult:
+        return joined(solutions, axis=0)
+
+    @cached_property
+    def passages(self) -> list[Passage]:
+        return list(self.settings.passages)
+
+    def _crossing(self, row: int, **changes: Any) -> Moving:
+        passage, speed = divmod(row, len(self.settings.speed))
+        alone: Moving = self.settings.only(self.passages[passage], speed=self.settings.speed[speed], **changes)
+        return alone
+
+    @cached_property
+    def bare(self) -> MovingResult | None:
+        """The exact answer for the same forces with no mass, if they have any."""
+        if not self.settings.has_mass:
+            return None
+        parts = [_without_mass(self.settings.only(passage)) for passage in self.passages]
+        return joined([analytic.moving(self.beam, part, lean=True) for part in parts], axis=0)
+
+    @cached_property
     def doubt(self) -> float:
-        return float(np.max(self.exact.truncation_error if self.exact.truncation_error is not None else 0))
+        errors = (self.exact.truncation_error, self.exact.moment_truncation_error)
+        return float(max(own.max() for own in errors if own is not None))
 
     @property
     def largest_deflection(self) -> float:
@@ -48,77 +90,87 @@ class MovingAnalysis(Analysis[MovingResult]):
         return 0.0 if self.case.modal else tau * self.exact.acceleration_cutoff, 1.0
 
     def rough_seconds(self) -> float:
-        return super().rough_seconds() + len(self.settings.speed) * (1.0 if self.beam.has_shear else 0.1)
+        each = 2.0 if self.settings.has_mass else 1.0 if self.beam.has_shear else 0.1
+        return super().rough_seconds() + len(self.settings.speed) * len(self.passages) * each
 
-    def _target(self, quantity: str, reference: float, scale: float, at: At, note: str) -> Target:
+    def _target(self, quantity: str, peaks: Floats, errors: Floats | None, at: At, note: str) -> Target:
         exact = self.exact
-        doubt = 0.0 if exact.truncation_error is None or quantity == "peak_acceleration" else exact.truncation_error[at]
-        place = {"speed": float(exact.speeds[at[0]]), "x": float(exact.stations[at[1]])}
+        columns: dict[str, Setting] = {"train": exact.trains[at[0]] or None, "direction": exact.directions[at[0]]}
         return Target(
             analysis=self.name,
             quantity=quantity,
-            reference=float(reference),
-            scale=float(scale or 1),
-            doubt=float(doubt),
-            note=note,
-            speed=place["speed"],
-            x=place["x"],
+            reference=float(peaks[at]),
+            scale=float(max(peaks[at], FLOOR * peaks[at[0]].max()) or 1),
+            doubt=0.0 if errors is None else float(errors[at]),
+            note=f"{CONVERGED}; {note}".removesuffix("; ") if self.bare else note,
+            speed=float(exact.speeds[at[0]]),
+            x=float(exact.stations[at[1]]),
+            columns=columns if len(self.passages) > 1 else {},
         )
 
     def peak(self, at: At) -> Target:
-        peaks = self.exact.peak_deflection
-        note = f"reference from {self.exact.modes} exact modes; truncation error about {self.doubt:.0e} at most"
-        return self._target("peak_deflection", peaks[at], _floored(peaks, at), at, note)
+        exact = self.exact
+        error = np.asarray(exact.truncation_error).max()
+        note = f"reference from {exact.modes} exact modes; truncation error about {error:.0e} at most"
+        note += f"; a bare force gives {self.bare.peak_deflection[at]:.6g} m" if self.bare else ""
+        return self._target("peak_deflection", exact.peak_deflection, exact.truncation_error, at, note)
+
+    def peak_moment(self, at: At) -> Target:
+        peaks, errors = self.exact.peak_moment, self.exact.moment_truncation_error
+        if peaks is None or errors is None:
+            raise InputError('peak_moment needs moving.quantities = ["deflection", "moment"]; add it')
+        target = self._target("peak_moment", peaks, errors, at, f"truncation error about {errors[at]:.0e}")
+        # At a pin or a free end it is zero, and is judged on the scale of an axle on a short span.
+        force = max(abs(axle.force) for axle in self.passages[0].axles)
+        return replace(target, scale=max(target.scale, 1e-3 * FLOOR * force * self.beam.length))
+
+    def peak_acceleration(self, at: At) -> Target:
+        exact, note = self.exact, f"acceleration of the modes up to {self.exact.acceleration_cutoff:.6g} Hz"
+        return self._target("peak_acceleration", exact.peak_acceleration, exact.acceleration_error, at, note)
 
     def amplification(self, at: At) -> Target | None:
         """None at a station that does not move. As a ratio, it takes the floor of either deflection."""
-        value, critical, crawl = self.exact.amplification[at], self.exact.critical_speed, self.exact.static_deflection
-        if not np.isfinite(value):
+        exact, crawl = self.exact, np.asarray(self.exact.crawl)[at[0]]
+        if not crawl[at[1]] > 0:
             return None
-        scale = max(value * FLOOR * crawl.max(), _floored(self.exact.peak_deflection, at)) / crawl[at[1]]
-        return self._target("amplification", value, scale, at, f"critical speed {critical:.6g} m/s" if critical else "")
-
-    def history(self, at: At, trial: Floats, exact: Floats) -> tuple[Target, float]:
-        """The exact and the trial deflection at the instant when they differ most."""
-        instant, scale = np.argmax(np.abs(trial - exact)), _floored(self.exact.peak_deflection, at)
-        note = "history: the largest difference at any instant, over the peak"
-        return self._target("history", exact[instant], scale, at, note), float(trial[instant])
+        note = f"critical speed {exact.critical_speed:.6g} m/s" if exact.critical_speed else ""
+        peak = self._target("amplification", exact.peak_deflection, exact.truncation_error, at, note)
+        value = float(peak.reference / crawl[at[1]])
+        return replace(peak, reference=value, scale=float(max(value * FLOOR * crawl.max(), peak.scale) / crawl[at[1]]))
 
     def pairs(self, trial: MovingResult, *, shapes: bool = True) -> Pairs:
-        exact, stride = self.exact, trial.time.shape[1] // _MOST_INSTANTS + 1
-        for speed in range(len(exact.speeds)):
-            history = _deflection(exact, speed, trial.time[speed, ::stride])
-            for station in range(len(exact.stations)):
-                at = (speed, station)
-                yield self.peak(at), trial.peak_deflection[at]
-                if amplification := self.amplification(at):
-                    yield amplification, trial.amplification[at]
-                yield self.history(at, trial.deflection[speed, station, ::stride], history[station])
+        amplification = trial.amplification
+        for row in range(len(self.exact.speeds)):
+            for station, history in enumerate(_deflection(self.exact, row, trial.time[row])):
+                at = (row, station)
+                yield (peak := self.peak(at)), trial.peak_deflection[at]
+                if ratio := self.amplification(at):
+                    yield ratio, amplification[at]
+                yield largest_difference(peak, trial.deflection[at], history)
                 if self.settings.acceleration_cutoff:
-                    peaks, note = (
-                        exact.peak_acceleration,
-                        f"acceleration of the modes up to {exact.acceleration_cutoff:.6g} Hz",
-                    )
-                    yield (
-                        self._target("peak_acceleration", peaks[at], _floored(peaks, at), at, note),
-                        trial.peak_acceleration[at],
-                    )
+                    yield self.peak_acceleration(at), trial.peak_acceleration[at]
+                if trial.peak_moment is not None:
+                    yield self.peak_moment(at), trial.peak_moment[at]
 
     def published(self, entry: Published) -> Target:
         exact = self.exact
-        speeds = np.flatnonzero(np.isclose(exact.speeds, entry.speed or exact.speeds, rtol=1e-6, atol=0))
+        fits = np.isclose(exact.speeds, entry.speed or exact.speeds, rtol=1e-6, atol=0)
+        for wanted, names in ((entry.train, exact.trains), (entry.direction, exact.directions)):
+            fits &= [name.lower() == (wanted or name).lower() for name in names]
         stations = np.flatnonzero(np.abs(exact.stations - (entry.x or 0)) <= 1e-6 * self.beam.length)
-        if len(speeds) != 1 or not len(stations):
-            raise InputError("give x as one of moving.stations, and speed as one of moving.speed")
-        at = (int(speeds[0]), int(stations[0]))
-        if entry.quantity == "peak_deflection":
-            return self.peak(at)
+        if fits.sum() != 1 or not len(stations):
+            several = ", with its train and direction" * (len(self.passages) > 1)
+            raise InputError(f"give x as one of moving.stations, and speed as one of moving.speed{several}")
+        at = (int(fits.argmax()), int(stations[0]))
+        peaks = {"deflection": self.peak, "moment": self.peak_moment, "acceleration": self.peak_acceleration}
+        if entry.quantity.startswith("peak_"):
+            return peaks[entry.quantity.removeprefix("peak_")](at)
         target = self.amplification(at)
         if target is None:
             raise InputError("this station does not move, so it has no amplification; choose another")
         if entry.quantity == "amplification":
             return target
-        middle = self.settings.replace(speed=exact.speeds[at[0]], stations=[self.beam.length / 2])
+        middle = self._crossing(at[0], stations=[self.beam.length / 2])
         factor = float(exact.peak_deflection[at] / analytic.moving(self.beam, middle).static_deflection[0])
         return replace(target, quantity=entry.quantity, reference=factor, scale=factor)
 
@@ -136,108 +188,87 @@ class MovingAnalysis(Analysis[MovingResult]):
                 f"Newmark, {trial.steps} steps, beta = {settings.beta:g}, gamma = {settings.gamma:g}; "
                 f"acceleration cut-off {exact.acceleration_cutoff:.5g} Hz"
             )
+        if self.bare:
+            record.facts["converged"] = self.name
+            change = exact.peak_deflection.max() / (self.bare.peak_deflection.max() or 1) - 1
+            record.notes.append(
+                f"riding mass: the reference is converged, not exact (to about {self.doubt:.0e}); "
+                f"the largest deflection is {change:+.2%} from a bare force's"
+            )
+        for name in ("deflection", "acceleration") if settings.train and len(exact.speeds) > 1 else ():
+            row = int(getattr(exact, f"peak_{name}").max(axis=1).argmax())
+            record.notes.append(f"the largest {name} comes from {crossing_words(exact, row)}")
 
     def charts(self, trial: MovingResult | None) -> list[Chart]:
-        exact, panels = self.exact, []
-        speed, station = np.unravel_index(np.argmax(exact.peak_deflection), exact.peak_deflection.shape)
-        sides = [("exact", exact), *([("FE", trial)] if trial else [])]
-        for name, unit in (("deflection", "m"), ("moment", "N*m"), ("velocity", "m/s"), ("acceleration", "m/s^2")):
-            curves = {label: thinned(side.time[speed], getattr(side, name)[speed, station]) for label, side in sides}
-            series = [Series.of(label, "trial" if n else "exact", *curves[label]) for n, label in enumerate(curves)]
-            panels.append(Panel(name, "time [s]", name, series, unit, down=True))
-        caption = (
-            f"Histories at x = {exact.stations[station]:.6g} m and {exact.speeds[speed]:.6g} m/s, where the deflection "
-            f"is largest. Acceleration holds the modes up to {exact.acceleration_cutoff:.5g} Hz."
-        )
-        charts = [Chart("history", caption, panels)]
+        exact, label = self.exact, "converged" if self.bare else "exact"
+        row, station = np.unravel_index(np.argmax(exact.peak_deflection), exact.peak_deflection.shape)
+        worst = self._crossing(int(row), stations=[exact.stations[station]], quantities=["deflection"])
+        with collected():  # the run has given its warnings
+            own = trial and fem.moving(self.beam, worst, mesh_of(self.case), trial.steps, **self.formulation)
+            bare = self.bare and analytic.moving(self.beam, _without_mass(worst))
+            charts = [history_chart(analytic.moving(self.beam, worst), own, bare)]
+        if len(exact.speeds) > 1 and (self.passages[1:] or len(self.passages[0].axles) > 4):
+            return [envelope_chart(exact, trial, label), *charts]
         if len(exact.speeds) > 1 and np.isfinite(exact.amplification).any():
-            order, series = np.argsort(exact.speeds), []
-            for group, n in enumerate(np.flatnonzero(exact.static_deflection)[:_MOST_STATIONS]):
-                for label, side in sides:
-                    name, values = f"{label}, x = {exact.stations[n]:.4g} m", side.amplification[order, n]
-                    series.append(
-                        Series.of(name, "exact" if side is exact else "points", exact.speeds[order], values, group)
-                    )
-            critical = exact.critical_speed
-            if critical and critical < 1.5 * exact.speeds.max():
-                height = [np.nanmin(exact.amplification), np.nanmax(exact.amplification)]
-                series.append(Series.of("critical speed", "guide", [critical] * 2, height))
-            caption = "Amplification against speed." + (
-                f" The critical speed is {critical:.6g} m/s." if critical else ""
-            )
-            charts.append(
-                Chart("amplification", caption, [Panel("amplification", "speed [m/s]", "amplification", series)])
-            )
+            charts.append(amplification_chart(exact, trial, label))
         return charts
 
     def jobs(self, job: Job, mesh: Elements) -> list[Job]:
-        stations = tuple(moving_stations(self.beam, self.settings).tolist())
-        steps = self.settings.steps or fem.moving(self.beam, self.settings, mesh).steps
-        return [replace(job, stations=stations, speed=speed, steps=steps) for speed in self.settings.speed]
+        own, stations = self.settings, tuple(moving_stations(self.beam, self.settings).tolist())
+        steps = own.steps or fem.moving(self.beam, own, mesh, lean=True).steps
+        cases = [self._with(own.only(passage)).case for passage in self.passages] if self.passages[1:] else [job.case]
+        return [
+            replace(job, case=case, stations=stations, speed=speed, steps=steps)
+            for case in cases
+            for speed in own.speed
+        ]
 
     def answer_shapes(self, job: Job, answer: Answer) -> dict[str, list[tuple[int, ...]]]:
-        if answer.time is None or answer.history is None:
-            raise ValueError("the answer lacks time, history")
-        time = np.asarray(answer.time, float)
-        if not (np.diff(time.ravel(), prepend=-1e-300) > 0).all():
-            raise ValueError("time must rise from 0")
-        return {"time": [(max(time.size, 2),)], "history": [(len(job.stations), time.size)]}
+        shapes = history_shapes(job, answer)
+        return shapes | {"moment": shapes["history"]} if "moment" in self.settings.quantities else shapes
 
     def answered(self, answers: Sequence[Answer]) -> Pairs:
-        for speed, answer in enumerate(answers):
-            exact = _deflection(self.exact, speed, np.asarray(answer.time))
+        for row, answer in enumerate(answers):
+            exact = _deflection(self.exact, row, np.asarray(answer.time))
             for station, trial in enumerate(np.asarray(answer.history)):
-                yield self.peak((speed, station)), float(np.abs(trial).max())
-                yield self.history((speed, station), trial, exact[station])
+                yield (peak := self.peak((row, station))), float(np.abs(trial).max())
+                yield largest_difference(peak, trial, exact[station])
+                if answer.moment is not None:
+                    yield self.peak_moment((row, station)), float(np.abs(np.asarray(answer.moment)[station]).max())
 
     def dataset(self, listing: Listing) -> Dataset:
-        speed, last = listing.speed or self.settings.speed[0], max(samples.at.max() for samples in listing.samples)
-        after = max(last - self.settings.window(self.beam.length, speed) + self.settings.after, 0)
+        own = self.settings
+        if listing.speed is None and len(own.speed) > 1:
+            raise InputError("the case has several speeds; say which this history is for with --speed")
+        if self.passages[1:]:
+            raise InputError("a history is of one train going one way; name only those", "moving.train", self.case.file)
+        speed, last = listing.speed or own.speed[0], max(samples.at.max() for samples in listing.samples)
+        after = max(last - own.window(self.beam.length, speed) + own.after, 0)
         stations = [samples.station for samples in listing.samples]
-        crossing = self.settings.replace(speed=speed, stations=stations, after=after, steps=_MOST_INSTANTS)
-        return _Histories(MovingAnalysis(self.case.replace(moving=crossing, published=())), listing)
+        return _Recorded(
+            self._with(own.replace(speed=speed, stations=stations, after=after, steps=MOST_INSTANTS)), listing
+        )
 
 
-def _floored(peaks: Floats, at: At) -> float:
-    """A station's peak, or the floor's share of the largest peak at that speed."""
-    return float(max(peaks[at], FLOOR * peaks[at[0]].max()))
+def _without_mass(alone: Moving) -> Moving:
+    passage = alone.passages[0]
+    return alone.only(passage._replace(axles=tuple(Axle(force=a.force, offset=a.offset) for a in passage.axles)))
 
 
-def _deflection(result: MovingResult, speed: int, time: Floats) -> Floats:
+def _deflection(result: MovingResult, row: int, time: Floats) -> Floats:
+    if time.shape == result.time[row].shape and np.allclose(time, result.time[row], rtol=1e-13, atol=0):
+        return np.asarray(result.deflection[row])
     if result.deflection_at:
-        return result.deflection_at(speed, time)
-    return np.array([np.interp(time, result.time[speed], history) for history in result.deflection[speed]])
+        return result.deflection_at(row, time)
+    return between_steps(time, result.time[row], result.deflection[row])
 
 
-class _Histories(Dataset):
+class _Recorded(Histories):
     analysis: MovingAnalysis
-    floor, meshes_to_try = 1.0, 8
 
-    def __init__(self, analysis: MovingAnalysis, listing: Listing) -> None:
-        super().__init__(analysis, listing)
-        self.curves = [(samples, self.read(analysis.exact, samples)) for samples in listing.samples]
+    def deflection(self, solution: MovingResult, time: Floats) -> Floats:
+        return _deflection(solution, 0, time)
 
-    def read(self, solution: MovingResult, samples: Samples) -> Floats:
-        return np.asarray(_deflection(solution, 0, samples.at)[self.listing.samples.index(samples)])
-
-    def pairs(self, *, nearest: bool) -> Pairs:
+    def peak(self, station: int) -> tuple[Target, float]:
         exact = self.analysis.exact
-        for n, (samples, true) in enumerate(self.curves):
-            peak = self.analysis.peak((0, n))
-            if not samples.at.min() <= exact.time[0, np.argmax(np.abs(exact.deflection[0, n]))] <= samples.at.max():
-                note = "the file's instants miss the true peak, so this is the peak among them"
-                peak = replace(peak, reference=float(np.abs(true).max()), note=note)
-            yield peak, float(np.abs(samples.values).max())
-            yield self.analysis.history((0, n), samples.values, true)
-
-    def chart(self) -> Chart:
-        panels = []
-        for samples, true in self.curves[:6]:
-            series = [
-                Series.of("exact", "exact", *thinned(samples.at, true)),
-                Series.of("file", "trial", *thinned(samples.at, samples.values)),
-            ]
-            panels.append(
-                Panel("deflection", "time [s]", "deflection", series, "m", f"x = {samples.station:.6g} m", down=True)
-            )
-        return Chart("history", "The file's history beside the exact one.", panels)
+        return self.analysis.peak((0, station)), exact.time[0, np.argmax(np.abs(exact.deflection[0, station]))]

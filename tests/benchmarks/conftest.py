@@ -4,8 +4,14 @@
 TARGETS = {
     "10 modes, 1,000 elements": ("opensees", "beamcheck", "at least", 10),
     "10 modes, 10,000 elements": ("opensees", "beamcheck", "at least", 30),
-    "one crossing": ("opensees", "beamcheck", "at least", 40),
-    "100 speeds": ("opensees", "beamcheck", "at least", 100),
+    "one crossing": ("opensees", "beamcheck", "at least", 60),
+    "100 speeds": ("opensees", "beamcheck", "at least", 300),
+    "train, FE side": ("opensees", "beamcheck", "at least", 150),
+    "train, all of run": ("opensees", "beamcheck", "at least", 30),
+    "axles": ("400", "100", "at most", 6),
+    "supports": ("10000", "1000", "at most", 15),
+    "stations": ("1000", "100", "at most", 15),
+    "a million rows": ("beamcheck", "pandas", "at most", 10),
     "20 exact modes, three spans": ("opensees", "beamcheck", "at least", 1),
     "static and 10 modes, large mesh": ("100000", "10000", "at most", 15),
     "exact side, many spans": ("100", "10", "at most", 15),
@@ -17,6 +23,8 @@ TARGETS = {
 def pytest_terminal_summary(terminalreporter, config):
     runs = config._benchmarksession.benchmarks
     medians = {(run.group, run.extra_info.get("side")): run.stats.median for run in runs if run.stats.data}
+    if ("train, FE side", "opensees") in medians:
+        medians["train, all of run", "opensees"] = medians["train, FE side", "opensees"]
     terminalreporter.section("ratios of medians")
     for group, (slow, fast, sense, bound) in TARGETS.items():
         if (group, slow) in medians and (group, fast) in medians:
@@ -30,5 +38,5 @@ def pytest_terminal_summary(terminalreporter, config):
     for run in runs:
         if "peak_megabytes" in run.extra_info:
             terminalreporter.line(
-                f"peak memory at {run.extra_info['side']} elements: {run.extra_info['peak_megabytes']} MB"
+                f"peak memory at {run.extra_info['side']} ({run.group}): {run.extra_info['peak_megabytes']} MB"
             )

@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import peer
 import pytest
 from beams import one_force, uniform
@@ -20,6 +21,13 @@ BOTH = pytest.mark.parametrize("side", ["opensees", "beamcheck"])
 def timed(benchmark, group, side, work, rounds):
     benchmark.group, benchmark.extra_info["side"] = group, str(side)
     return benchmark.pedantic(work, rounds=rounds, warmup_rounds=int(rounds > 1))
+
+
+def peak_memory(benchmark, script):
+    if sys.platform == "linux":
+        script += "\nprint(open('/proc/self/status').read())"
+        status = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout
+        benchmark.extra_info["peak_megabytes"] = int(status.split("VmHWM:")[1].split()[0]) // 1024
 
 
 @BOTH
@@ -93,10 +101,7 @@ def test_large_mesh(benchmark, elements):
 
     answer = timed(benchmark, "static and 10 modes, large mesh", elements, work, 10)
     assert answer == pytest.approx((LENGTH**2 / 8, krylov.Span(**SPAN).omega(1)[0]), rel=1e-8)
-    if sys.platform == "linux":
-        script = f"elements = {elements}\n{LARGE}\nprint(open('/proc/self/status').read())"
-        status = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout
-        benchmark.extra_info["peak_megabytes"] = int(status.split("VmHWM:")[1].split()[0]) // 1024
+    peak_memory(benchmark, f"elements = {elements}\n{LARGE}")
 
 
 @pytest.mark.parametrize("spans", [10, 100])
@@ -124,3 +129,65 @@ def test_start_up(benchmark, side, arguments, expected):
     )
     assert finished.returncode == 0
     assert side == "imports" or expected.encode() in finished.stdout
+
+
+def bridge(**moving):
+    return bc.Case(beam=uniform(**SPAN), fem={"elements": 20}, moving={"stations": [12], **moving})
+
+
+@pytest.mark.parametrize(
+    ("group", "side"), [("FE side", "opensees"), ("FE side", "beamcheck"), ("all of run", "beamcheck")]
+)
+def test_train(benchmark, group, side):
+    keys = {"train": "HSLM-A1", "speed": np.linspace(40, 100, 61), "rayleigh_damping": [0.4, 2e-4], "steps": 20_000}
+    moving = bridge(**keys).moving
+
+    def work():
+        if side == "opensees":
+            return peer.train_peaks(LENGTH, EI, MASS, moving.axles, moving.rayleigh, moving.speed, 20, 20_000)
+        if group == "FE side":
+            return bc.fem.moving(uniform(**SPAN), bridge(**keys).moving, 20).peak_deflection[:, 0]
+        return [row.value for row in bc.run(bridge(**keys)).rows if row.quantity == "peak_deflection"]
+
+    peaks = timed(benchmark, f"train, {group}", side, work, 1 if side == "opensees" else 3)
+    assert peaks == pytest.approx(bc.analytic.moving(uniform(**SPAN), moving).peak_deflection[:, 0], rel=2e-3)
+
+
+@pytest.mark.parametrize("axles", [100, 400])
+def test_many_axles(benchmark, axles):
+    case = bridge(axles=[{"force": 1e4, "offset": 9 * n} for n in range(axles)], speed=60, damping_ratio=0.02)
+    assert timed(benchmark, "axles", axles, lambda: bc.run(case, tolerance="0.2%"), 3).passed
+
+
+@pytest.mark.parametrize("supports", [1000, 10_000])
+def test_many_supports(benchmark, supports):
+    pins = [bc.Support(at=x, type="pinned") for x in range(1, supports - 1)]
+    case = bc.Case(beam=uniform(length=supports - 1, parts={"supports": pins}), modal={"modes": 3})
+    assert timed(benchmark, "supports", supports, lambda: bc.run(case), 1).passed
+
+
+STATIONS = f"""
+import beamcheck as bc, numpy as np
+beam = bc.Beam(segments=[bc.Segment(**{SPAN})], supports=[bc.Support(at=x, type="pinned") for x in (0, 24)])
+moving = bc.Moving(speed=75, axles=[bc.Axle(force=1e4)], stations=np.linspace(0, 24, stations + 2)[1:-1])
+result = bc.run(bc.Case(beam=beam, moving=moving))
+"""
+
+
+@pytest.mark.parametrize("stations", [100, 1000])
+def test_many_stations(benchmark, stations):
+    names = {"stations": stations}
+    timed(benchmark, "stations", stations, lambda: exec(STATIONS, names), 1)
+    assert names["result"].passed
+    peak_memory(benchmark, f"stations = {stations}\n{STATIONS}")
+
+
+@pytest.mark.parametrize("side", ["pandas", "beamcheck"])
+def test_long_history(benchmark, side, tmp_path):
+    case, file = bridge(speed=75, axles=[{"force": 1e4}]), tmp_path / "history.csv"
+    own = bc.fem.moving(case.beam, case.moving, 20, 1_000_000)
+    pd.DataFrame({"time [s]": own.time[0], "deflection [m]": own.deflection[0, 0]}).to_csv(
+        file, index=False, float_format="%.9e"
+    )
+    work = {"pandas": lambda: len(pd.read_csv(file)) > 1e6, "beamcheck": lambda: bc.check(case, file).passed}[side]
+    assert timed(benchmark, "a million rows", side, work, 3)

@@ -63,3 +63,34 @@ def peak_deflections(length, EI, mass, force, speeds, elements, steps):
             ops.wipe()
             peaks.append(np.abs(np.loadtxt(file)).max())
     return np.array(peaks)
+
+
+def train_peaks(length, EI, mass, axles, rayleigh, speeds, elements, steps):
+    """At midspan of a simple span. Each node's load is one series in the travel, made once for all speeds."""
+    h, distance = length / elements, length + axles[-1].offset
+    travel, loads = np.linspace(0, distance, steps + 1), {}
+    x = travel[:, None] - [axle.offset for axle in axles]
+    forces = np.array([axle.force for axle in axles]) * (np.abs(x - length / 2) <= length / 2)
+    for node in range(elements + 1):
+        s = (x / h - node).clip(-1, 1)
+        for dof, share in enumerate([(1 - abs(s)) ** 2 * (1 + 2 * abs(s)), h * s * (1 - abs(s)) ** 2]):
+            if dof or 0 < node < elements:
+                loads[node, dof] = (share * forces).sum(axis=1).tolist()
+    peaks = []
+    with tempfile.TemporaryDirectory() as folder:
+        file = str(Path(folder, "midspan"))
+        for speed in speeds:
+            dt = distance / speed / steps
+            build([length], [EI], [mass], elements)
+            for tag, ((node, dof), values) in enumerate(loads.items(), start=1):
+                ops.timeSeries("Path", tag, "-dt", dt, "-values", *values)
+                ops.pattern("Plain", tag, tag)
+                ops.load(node, 0.0, 1.0 - dof, float(dof))
+            ops.rayleigh(*rayleigh, 0.0, 0.0)
+            ops.recorder("Node", "-file", file, "-precision", 12, "-node", elements // 2, "-dof", 2, "disp")
+            ops.integrator("Newmark", 0.5, 0.25)
+            ops.analysis("Transient")
+            ops.analyze(steps, dt)
+            ops.wipe()
+            peaks.append(np.abs(np.loadtxt(file)).max())
+    return np.array(peaks)

@@ -83,6 +83,7 @@ def _decline_what_it_lacks(job: Job) -> None:
         "its lumped mass has no rotary inertia": not static and lumped and layout.rotary_inertia.any(),
         "the adapter moves loads on Euler–Bernoulli beams only": job.speed and beam.theory != "euler-bernoulli",
         f"the adapter takes at most {_MOST_STEPS:,} steps": (job.steps or 0) > _MOST_STEPS,
+        "the adapter moves forces, not masses": job.speed and job.case.moving and job.case.moving.has_mass,
         "the adapter has no modal damping": stepped and stepped.damping_ratio,
         "a jump of the history after t = 0 falls between its steps": job.analysis == "transient" and _jumps_late(job),
         "the adapter takes only unconditionally stable steps": stepped and not stepped.is_always_stable,
@@ -274,7 +275,8 @@ class _Model:
         series: dict[tuple[int, int], Floats] = {}
         for axle in self.job.case.moving.axles:
             steps = np.flatnonzero(np.abs((travel - axle.offset) / self.x[-1] - 0.5) <= 0.5 + 1e-12)
-            elements, xi = locate(self.x, travel[steps] - axle.offset)
+            gone = travel[steps] - axle.offset
+            elements, xi = locate(self.x, gone if self.job.case.moving.direction == "right" else self.x[-1] - gone)
             h = np.diff(self.x)[elements]
             shares = [1 - 3 * xi**2 + 2 * xi**3, h * xi * (1 - xi) ** 2, xi**2 * (3 - 2 * xi), h * xi**2 * (xi - 1)]
             for run in np.split(np.arange(len(steps)), np.flatnonzero(np.diff(elements)) + 1) if len(steps) else ():

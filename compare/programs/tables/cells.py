@@ -7,7 +7,10 @@ import zipfile
 from collections import Counter
 from pathlib import Path
 
+import numpy as np
+
 from ....model import InputError
+from ....model.arrays import Floats
 from ....model.errors import library_silenced
 from ....model.text import decode, read_bytes
 from .headings import ROLE_OF, folded
@@ -16,7 +19,7 @@ from .numbers import Cell, is_failed, is_numeric
 Grid = list[tuple[int, list[Cell]]]
 """The rows that are not empty, each with its line number."""
 
-_LARGEST_FILE = 200_000_000
+_LARGEST_FILE, _LONG = 200_000_000, 100_000
 _UNSAVED_FORMULA = re.compile(rb'<c (?![^>]*t="str")[^>]*><f(?:[^>]*/>|[^<]*</f>)(?:<v ?/>|<v></v>)?</c>')
 # Not a rule or an empty row. A run of * or # may be a number too wide for its field, and a lone - a missing one.
 _CONTENT = re.compile(r"""[^-=_*+|:#\s,;"]|\*{3}|#{3}|(?<![^\s,;"])-(?![^\s,;"])""")
@@ -29,13 +32,39 @@ def read_grids(path: Path, sheet: str | None) -> tuple[dict[str, Grid], bool]:
         raise InputError("is an old or encrypted Excel file; save it as .xlsx or CSV")
     if content.startswith(b"PK\x03\x04"):
         return _sheets(content, sheet), True
+    return text_grids(decode(content, str(path))), False
+
+
+def long_text(path: Path) -> str:
+    """The text of a file so long that it pays to read its numbers in bulk; else nothing."""
+    content = read_bytes(path, _LARGEST_FILE)
+    return (
+        "" if len(content) < _LONG or content.startswith((b"\xd0\xcf", b"PK\x03\x04")) else decode(content, str(path))
+    )
+
+
+def plain_numbers(text: str, mark: str, decimal: str, width: int) -> Floats | None:
+    """[row, column], if every line holds `width` finite numbers and nothing else."""
+    text = text.rstrip()
+    if decimal == "," and "." in text:
+        return None
+    try:
+        lines = (text.replace(",", ".") if decimal == "," else text).split("\n")
+        values = np.loadtxt(lines, delimiter=mark.strip(" ") or None, comments=None, ndmin=2)
+    except ValueError:
+        return None
+    return values if values.shape == (len(lines), width) and (np.abs(values) < 1e300).all() else None
+
+
+def text_grids(text: str) -> dict[str, Grid]:
+    """By the mark between the cells."""
     lines = [
         (number, line)
-        for number, line in enumerate(decode(content, str(path)).split("\n"), start=1)
+        for number, line in enumerate(text.split("\n"), start=1)
         if _CONTENT.search(line) and not re.fullmatch(r'"?sep=."?\s*', line)
     ]
     grids = {mark: _delimited(lines, mark) for mark in "\t;|," if any(mark in line for _, line in lines[:500])}
-    return {**grids, " ": _aligned(lines)}, False
+    return {**grids, " ": _aligned(lines)}
 
 
 def _trimmed(cells: list[Cell]) -> list[Cell]:

@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -12,12 +13,12 @@ from ....model import InputError
 from ....model.arrays import Floats
 from ....model.errors import located, suggestion
 from ....model.fields import read_choice
-from .cells import Grid, read_grids
+from .cells import Grid, long_text, plain_numbers, read_grids, text_grids
 from .headings import ROLES, Heading, folded, is_unit, read_heading, unit_spelling
 from .numbers import Cell, decimal_mark, is_failed, is_numeric, to_number
 
 Columns = Mapping[str, str | int | Sequence[str | int]]
-_NOTES_IN_FULL = 10
+_NOTES_IN_FULL, _HEAD = 10, 600
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,8 @@ class Table:
     notes: list[str] = field(default_factory=list)
     left_out: list[tuple[int, str]] = field(default_factory=list)
     """Each line that is not judged in full, and why."""
+    bulk: Floats | None = None
+    """The lines after the first `_HEAD`, if they are plain numbers; `rows` then stops there."""
 
     @property
     def remarks(self) -> list[str]:
@@ -95,6 +98,8 @@ class Table:
             )
         if not lines:
             raise InputError("has no rows of numbers under its headings; check the file")
+        if self.bulk is not None:
+            return [*lines, *range(_HEAD + 1, _HEAD + 1 + len(self.bulk))], np.vstack([values, self.bulk[:, columns]]).T
         return lines, np.array(values).T
 
     def _number(self, cell: Cell, line: int, column: int, decimal: str, needed: bool) -> float:
@@ -134,21 +139,36 @@ def _read_table(path: str | os.PathLike[str], reading: Reading) -> Table:
         given = {".": "point", "dot": "point", ",": "comma"}.get(reading.decimal or "", reading.decimal)
         decimal = given and {"point": ".", "comma": ","}[read_choice(given, ("point", "comma"))]
     with located(file=file):
+        *head, rest = long_text(Path(path)).split("\n", _HEAD)
+        with suppress(InputError):  # the slow way will find the fault again, or find none in the whole file
+            table, mark = _best(file, text_grids("\n".join(head)), reading, decimal, are_sheets=False)
+            own = decimal or decimal_mark((line, cell) for line, cells in table.rows for cell in cells)
+            if len(head) == _HEAD and len(table.rows) > _HEAD / 2 and not table.with_role("member"):
+                table.bulk = plain_numbers(rest, mark, own, len(table.headings))
+            if table.bulk is not None:
+                return table
         grids, are_sheets = read_grids(Path(path), reading.sheet)
-        named = {folded(name) for _, name in reading.named}
-        found = {name: _find(grid, named) for name, grid in grids.items()}
-        scores = {name: score for name, (score, _) in found.items() if score[0]}
-        if not scores:
-            raise InputError("holds no table of numbers; give rows of numbers under a row of headings")
-        best = max(scores, key=lambda name: scores[name])
-        rivals = [name for name, score in scores.items() if score[1] or not scores[best][1]]
-        if are_sheets and len(rivals) > 1:
-            raise InputError(f"the sheets {', '.join(rivals)} each hold a table; choose one with --sheet")
-        table = _table(file, grids[best], found[best][1], aligned=best == " " and not are_sheets)
-        table.decimal = decimal
-        if are_sheets:
-            table.notes += [f"the sheet '{name}' holds numbers, and is left out" for name in scores if name != best]
-    return table
+        return _best(file, grids, reading, decimal, are_sheets=are_sheets)[0]
+
+
+def _best(
+    file: str, grids: dict[str, Grid], reading: Reading, decimal: str | None, *, are_sheets: bool
+) -> tuple[Table, str]:
+    """The table, and the name of the grid that holds it."""
+    named = {folded(name) for _, name in reading.named}
+    found = {name: _find(grid, named) for name, grid in grids.items()}
+    scores = {name: score for name, (score, _) in found.items() if score[0]}
+    if not scores:
+        raise InputError("holds no table of numbers; give rows of numbers under a row of headings")
+    best = max(scores, key=lambda name: scores[name])
+    rivals = [name for name, score in scores.items() if score[1] or not scores[best][1]]
+    if are_sheets and len(rivals) > 1:
+        raise InputError(f"the sheets {', '.join(rivals)} each hold a table; choose one with --sheet")
+    table = _table(file, grids[best], found[best][1], aligned=best == " " and not are_sheets)
+    table.decimal = decimal
+    if are_sheets:
+        table.notes += [f"the sheet '{name}' holds numbers, and is left out" for name in scores if name != best]
+    return table, best
 
 
 def _mostly_numeric(cells: list[Cell]) -> bool:
