@@ -5,6 +5,7 @@ from math import ceil, tau
 from typing import Literal, NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from ..model import Beam, Fem, InputError, Moving, MovingResult, limits
 from ..model.arrays import Floats
@@ -248,10 +249,11 @@ class _Crossing:
         return (slice(start, start + size) for start in range(0, len(travel), size))
 
     def _forcing(self, travel: Floats, forces: Floats | None) -> Iterator[_Forcing]:
-        before = np.zeros((2, len(self.modes.omega2)))
+        before = sparse.csr_array((2, self.modes.structure.size))
         for stretch in self._stretches(travel):
             here = travel[stretch], None if forces is None else forces[stretch]
             loads = self.axles.loads(*here)
-            modal = np.concatenate([before, loads @ self.modes.shapes])
-            before = modal[-2:]
-            yield _Forcing(np.diff(modal, 2, axis=0), (loads @ self.remainder).T + self.axles.local(*here))
+            steps, extended = len(here[0]), sparse.vstack([before, loads], format="csr")
+            twice = sparse.diags_array([1.0, -2.0, 1.0], offsets=[0, 1, 2], shape=(steps, steps + 2), format="csr")
+            before = extended[-2:]
+            yield _Forcing(twice @ extended @ self.modes.shapes, (loads @ self.remainder).T + self.axles.local(*here))

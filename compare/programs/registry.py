@@ -47,7 +47,7 @@ def read_results(path: Path, *, sheets: bool) -> Results | None:
         require_text(content := read_bytes(path, LARGEST_FILE), str(path))
         if content.startswith((b"PK\x03\x04", b"\xd0\xcf")):
             return sap.read_sheets(read_grids(path, None)[0].values()) if sheets else None
-        if not content.strip():
+        if not content or content.isspace():
             raise InputError(
                 "is empty, so the run failed or printed nothing; see the solver's log and its output requests"
             )

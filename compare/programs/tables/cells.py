@@ -6,6 +6,7 @@ import re
 import zipfile
 from collections import Counter
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -19,7 +20,7 @@ from .numbers import Cell, is_failed, is_numeric
 Grid = list[tuple[int, list[Cell]]]
 """The rows that are not empty, each with its line number."""
 
-_LARGEST_FILE, _LONG = 200_000_000, 100_000
+_LARGEST_FILE, _LONG = 200_000_000, 200_000
 _UNSAVED_FORMULA = re.compile(rb'<c (?![^>]*t="str")[^>]*><f(?:[^>]*/>|[^<]*</f>)(?:<v ?/>|<v></v>)?</c>')
 # Not a rule or an empty row. A run of * or # may be a number too wide for its field, and a lone - a missing one.
 _CONTENT = re.compile(r"""[^-=_*+|:#\s,;"]|\*{3}|#{3}|(?<![^\s,;"])-(?![^\s,;"])""")
@@ -45,15 +46,17 @@ def long_text(path: Path) -> str:
 
 def plain_numbers(text: str, mark: str, decimal: str, width: int) -> Floats | None:
     """[row, column], if every line holds `width` finite numbers and nothing else."""
-    text = text.rstrip()
+    import pandas as pd
+
     if decimal == "," and "." in text:
         return None
+    keys: dict[str, Any] = {"header": None, "dtype": float, "skip_blank_lines": False, "na_filter": False}
     try:
-        lines = (text.replace(",", ".") if decimal == "," else text).split("\n")
-        values = np.loadtxt(lines, delimiter=mark.strip(" ") or None, comments=None, ndmin=2)
+        stream = io.BytesIO(text.rstrip().encode())
+        values = pd.read_csv(stream, sep=mark.strip(" ") or r"\s+", decimal=decimal, **keys).to_numpy()
     except ValueError:
         return None
-    return values if values.shape == (len(lines), width) and (np.abs(values) < 1e300).all() else None
+    return values if values.shape[1] == width and (np.abs(values) < 1e300).all() else None
 
 
 def text_grids(text: str) -> dict[str, Grid]:

@@ -42,7 +42,7 @@ def rounding(values: Floats) -> Floats:
     step = 10.0 ** min(0, *(int(number.as_tuple().exponent) for number in printed))
     digits = max(3, *(len(number.as_tuple().digits) for number in printed))
     leading = np.floor(np.log10(np.where(np.abs(values) > 0, np.abs(values), step)))
-    return np.asarray(np.maximum(step, 10.0 ** (leading + 1 - digits)) / 2)
+    return np.asarray(np.maximum(step, np.exp(np.log(10) * (leading + 1 - digits)) * (1 + 1e-12)) / 2)
 
 
 def decimal_mark(cells: Iterable[tuple[int, Cell]]) -> str:
