@@ -5,11 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from .. import fem
 from ..model import Case, Distributed, Force, Moment
 from ..model.analyses import ANALYSES
 from ..model.beam import THEORIES
 from ..model.casefile import to_document
-from .analyses.interface import Analysis, mesh_of
+from .analyses.interface import MOST_NODES_DRAWN, Analysis, mesh_of
 from .result import CaseRecord
 from .warning import warn_of_doubts
 
@@ -68,6 +69,8 @@ def record(
     """`trials` holds our own FE solutions of the solved `analyses`, unless something else is on trial."""
     warn_of_doubts(case, [*analyses, *checked])
     kept = CaseRecord(case.name, to_document(case), case.source, [k for k, used in features(case).items() if used])
+    if (trials or (analyses and case.fem.elements)) and sum(mesh := mesh_of(case)) <= MOST_NODES_DRAWN:
+        kept.nodes = fem.nodes(case.beam, mesh).tolist()
     if trials:
         kept.facts["elements"] = elements = sum(mesh_of(case))
         kept.notes.append(f"{case.beam.theory} theory; {elements} {case.fem.element} elements, {case.fem.mass} mass")

@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike
 
 from ..model.arrays import Floats
 
-Role = Literal["exact", "trial", "points", "measured", "guide"]
+ERROR_STRIP = "error\n[% of peak]"
+Role = Literal["exact", "trial", "points", "measured", "guide", "nodes", "error"]
 
 
 @dataclass
@@ -43,6 +44,7 @@ class Panel:
     log_y: bool = False
     down: bool = False
     x_names: list[str] = field(default_factory=list)
+    y_names: list[str] = field(default_factory=list)
 
 
 @dataclass
@@ -50,6 +52,12 @@ class Chart:
     kind: str
     caption: str
     panels: list[Panel]
+
+
+def error_panel(above: Panel, along: Floats, difference: Floats, peak: float) -> Panel:
+    """The strip under a field's panel. Round-off is drawn as the zero that it stands for."""
+    share = np.where(np.abs(difference) > 1e-11 * peak, 100 * difference / (peak or 1), 0)
+    return Panel(f"{above.name} error", above.x_label, ERROR_STRIP, [Series.of("", "error", *thinned(along, share))])
 
 
 def thinned(time: Floats, values: Floats, stretches: int = 200) -> tuple[Floats, Floats]:

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from hashlib import sha256
 from pathlib import Path
 
 from ..model import Case, InputError, units
@@ -126,6 +127,7 @@ def check(
                 if own.name not in [kept.name for kept in result.cases]:
                     result.cases.append(record(own, checked=[data.analysis]))
                 chart, kept = data.chart(), next(kept for kept in result.cases if kept.name == own.name)
+                kept.facts[f"SHA-256 of {file}"] = sha256(Path(file).read_bytes()).hexdigest()
                 kept.charts.append(replace(chart, caption=f"{file}: {chart.caption}"))
         result.notes += [f"{file}: {note}" for note in dict.fromkeys(notes)]
     # A deck counts the modes of every plane, so it asks for no number of ours.

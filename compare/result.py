@@ -34,6 +34,8 @@ class CaseRecord:
     facts: dict[str, Setting] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     charts: list[Chart] = field(default_factory=list)
+    nodes: list[float] = field(default_factory=list)
+    """Our own mesh, if it is coarse enough to draw."""
 
 
 @cache

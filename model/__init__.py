@@ -3,7 +3,7 @@
 from .analyses import Buckling, Fem, Modal, Moving, Static
 from .attachments import Axial, Curvature, Distributed, Force, Hinge, Mass, Moment, Support, Temperature, Weight
 from .beam import Beam
-from .case import Case
+from .case import Case, Report
 from .errors import InputError, InputWarning
 from .forced import Harmonic, Transient
 from .published import Published
@@ -35,6 +35,7 @@ __all__ = [
     "Moving",
     "MovingResult",
     "Published",
+    "Report",
     "Section",
     "Segment",
     "Static",

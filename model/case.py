@@ -1,8 +1,9 @@
 """A beam with the analyses to run on it."""
 
+from datetime import date
 from typing import Annotated, Any, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from . import limits
 from .analyses import ANALYSES, Buckling, Fem, Modal, Moving, Static
@@ -13,6 +14,19 @@ from .fields import Record, Tolerance, several
 from .forced import Harmonic, Transient, driven
 from .positions import with_places
 from .published import Published
+
+_Entry = Annotated[str, BeforeValidator(lambda value: str(value) if isinstance(value, int | float | date) else value)]
+
+
+class Report(Record):
+    """The title block of a report. What is left out is a blank to fill in by hand."""
+
+    project: _Entry = ""
+    document: _Entry = ""
+    revision: _Entry = ""
+    prepared_by: _Entry = ""
+    checked_by: _Entry = ""
+    date: _Entry = ""
 
 
 class Case(Record):
@@ -31,6 +45,7 @@ class Case(Record):
     harmonic: Harmonic | None = None
     transient: Transient | None = None
     published: Annotated[tuple[Published, ...], several(limits.PARTS)] = ()
+    report: Report | None = None
     file: str = Field("", exclude=True)
 
     @model_validator(mode="after")

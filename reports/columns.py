@@ -3,8 +3,9 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from ..compare.rows import Setting, percent
+from ..compare.rows import Setting
 from .content import Table
+from .numbers import display_unit
 
 Column = tuple[str, bool, Callable[[Any], str]]
 """A heading, whether it is numeric, and the cell of one item."""
@@ -31,6 +32,7 @@ def plain(value: Setting) -> str:
     return "" if value is None else f"{value:.6g}" if isinstance(value, float) else str(value)
 
 
-def signed_error(error: float | None) -> str:
-    """Round-off reads as zero."""
-    return percent(error if error is None or abs(error) > 1e-13 else 0, signed=True)
+def measured(name: str, unit: str, value: Callable[[Any], float | None]) -> Column:
+    """A column of positions or speeds, in the reader's units."""
+    shown, size = display_unit(unit, 1)
+    return f"{name} [{shown}]", True, lambda item: "" if (own := value(item)) is None else f"{own / size:.5g}"

@@ -19,7 +19,7 @@ class Heading:
 @dataclass(frozen=True)
 class Text:
     text: str
-    style: Literal["plain", "note", "code", "pass", "fail", "warning"] = "plain"
+    style: Literal["plain", "note", "code", "pass", "fail", "warning", "finding"] = "plain"
     kind: Literal["text"] = "text"
 
 
@@ -27,7 +27,7 @@ class Text:
 class Table:
     """Columns in `numeric` are set flush right and never broken. `notes` explain the marks in the cells.
 
-    On screen, a long table that `folds` starts closed.
+    On screen, a long table that `folds` starts closed, and so does any that is `aside`. A `form` has room to write in.
     """
 
     columns: list[str]
@@ -36,15 +36,17 @@ class Table:
     caption: str = ""
     notes: list[str] = field(default_factory=list)
     folds: bool = False
+    style: Literal["plain", "aside", "form"] = "plain"
     kind: Literal["table"] = "table"
 
 
 @dataclass(frozen=True)
 class Picture:
-    """A chart, or the drawing of a case."""
+    """A chart, or the drawing of a case with the `nodes` of its mesh."""
 
     subject: Chart | Case
     caption: str
+    nodes: tuple[float, ...] = ()
     kind: Literal["picture"] = "picture"
 
 

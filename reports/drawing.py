@@ -1,6 +1,6 @@
 """A drawing of the beam. The beam is one unit long here, y is up, and symbols have fixed sizes."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from textwrap import shorten
 from typing import TYPE_CHECKING
@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from ..model import Beam, Case, Curvature, Distributed, Force, Moving, Support, Temperature, Weight
 from ..model.varying import value_at
 from .content import one_line
+from .numbers import POSITION, display_unit
 from .plotting import COLOURS, LITERAL, WIDTH
 
 if TYPE_CHECKING:
@@ -159,16 +160,24 @@ def _loads(pen: _Pen, beam: Beam) -> None:
 
 
 def _axles(pen: _Pen, moving: Moving, length: float) -> None:
-    lead = min(max(axle.offset for axle in moving.axles) / length + 0.12, 0.85)
-    for axle in moving.axles:
-        if (x := lead - axle.offset / length) >= 0:
-            pen.arrow(x, 7.2j, 2.2j, COLOURS[0])
+    """The head of the first train, going the first way."""
+    passage = moving.passages[0]
+    lead, way = min(passage.length / length + 0.12, 0.85), 1 if passage.direction == "right" else -1
+    for axle in passage.axles:
+        if (gone := lead - axle.offset / length) >= 0:
+            x = 0.5 + way * (gone - 0.5)
+            if axle.mass:
+                pen.stroke(x, _zigzag(2.2, 5, 0.6 * bool(axle.spring)), COLOURS[0])
+                pen.fill(x, [(-1.5, 5), (1.5, 5), (1.5, 7), (-1.5, 7)], COLOURS[0])
+            else:
+                pen.arrow(x, 7.2j, 2.2j, COLOURS[0])
             pen.fill(x, _pairs(np.add(_arc(0.6, 0, 360), 1.6j)), "white")
-    pen.arrow(lead, 1 + 6.6j, 6 + 6.6j, COLOURS[0])
-    pen.label(lead + 3.5 * _U, 8.3, "v", COLOURS[0])
+    head = 0.5 + way * (lead - 0.5)
+    pen.arrow(head, 2 * way + 6.6j, 7 * way + 6.6j, COLOURS[0])
+    pen.label(head + 4.5 * _U * way, 8.3, "v", COLOURS[0])
 
 
-def draw_beam(subject: Case | Beam, ax: "Axes") -> None:
+def draw_beam(subject: Case | Beam, ax: "Axes", nodes: Sequence[float] = ()) -> None:
     from matplotlib.collections import LineCollection, PolyCollection
     from matplotlib.ticker import MaxNLocator
 
@@ -187,6 +196,8 @@ def draw_beam(subject: Case | Beam, ax: "Axes") -> None:
     if isinstance(subject, Case):
         if subject.moving:
             _axles(pen, subject.moving, length)
+        if any(own and own.base_acceleration for own in (subject.harmonic, subject.transient)):
+            pen.label(0.1, -5.6, "↕ base shaken", _LOAD)
         ax.set_title(shorten(one_line(subject.title), 70, placeholder="…"), fontsize="medium", **LITERAL)
 
     shapes, colours = zip(*pen.fills, strict=True)
@@ -196,23 +207,27 @@ def draw_beam(subject: Case | Beam, ax: "Axes") -> None:
         ax.add_collection(LineCollection(shapes, colors=colours, linewidths=0.9))
     for x, y, text, colour in pen.labels:
         ax.text(x, y * _U, text, color=colour, ha="center", va="center", fontsize="small", **LITERAL)
+    if nodes:
+        ax.plot(np.divide(nodes, length), np.zeros(len(nodes)), ".", color=COLOURS[0], markersize=2.5)
+    unit, factor = display_unit(POSITION, 1)
+    length /= factor
     heights = [y for _, y, _, _ in pen.labels]
     ax.set(
         xlim=(-0.05, 1.05), ylim=(_U * (min(-4.5, *heights, 0) - 1.3), _U * (max(3, *heights, 0) + 1.3)), aspect="equal"
     )
     ticks = [x for x in MaxNLocator(8, steps=[1, 2, 2.5, 5, 10]).tick_values(0, length) if x <= length * (1 + 1e-9)]
     ax.set_xticks(np.divide(ticks, length), [f"{x:g}" for x in ticks])
-    ax.set(yticks=[], xlabel="x [m]")
+    ax.set(yticks=[], xlabel=f"x [{unit}]")
     ax.spines[["top", "left", "right"]].set_visible(False)
     ax.spines["bottom"].set_bounds(0, 1)
 
 
-def beam_figure(case: Case) -> "Figure":
+def beam_figure(case: Case, nodes: Sequence[float] = ()) -> "Figure":
     from matplotlib.figure import Figure
 
     figure = Figure()
     ax = figure.add_subplot()
-    draw_beam(case, ax)
+    draw_beam(case, ax, nodes)
     drawn = WIDTH * float(np.ptp(ax.get_ylim())) / 1.1
     figure.set_size_inches(WIDTH, drawn + 0.75)
     ax.set_position((0, 0.45 / (drawn + 0.75), 1, drawn / (drawn + 0.75)))

@@ -2,57 +2,72 @@
 
 from collections import defaultdict
 from dataclasses import replace
+from functools import partial
 from math import tau
 
-from ..compare.rows import Row, percent
-from .columns import Column, Footnotes, build, plain, signed_error
+from ..compare.rows import CONVERGED, Row, percent
+from .columns import Column, Footnotes, build, measured, plain
 from .content import Table
-from .numbers import display_unit, figures
+from .numbers import POSITION, display_unit, figures
+from .words import analysis_name, error_text, label, method_name, quantity_name, worded
 
-_SHORT_NAMES = {"sine_coefficient": "A/C", "cosine_coefficient": "B/C"}
+
+def _family(row: Row) -> str:
+    return POSITION if row.quantity == "max_deflection_at" else row.unit or ""
 
 
-def _short_name(row: Row) -> str:
-    return f"{_SHORT_NAMES.get(row.quantity or '', row.quantity or '')} {row.mode or ''}".strip()
+def reference_word(rows: list[Row]) -> str:
+    return "converged" if any(CONVERGED in (row.note or "") for row in rows) else "exact"
 
 
 def error_tables(rows: list[Row]) -> list[Table]:
-    """One table for each analysis of one case, and another for its published values."""
+    """One table for each analysis and method of one case; mode shapes have their own."""
     groups: dict[tuple[object, ...], list[Row]] = defaultdict(list)
     for row in rows:
-        groups[row.analysis, row.varied.get("refined"), row.method == "published"].append(row)
-    return [_error_table(group) for group in groups.values()]
+        groups[row.analysis, row.varied.get("refined"), row.method, row.quantity == "mac"].append(row)
+    return [error_table(group) for group in groups.values()]
 
 
-def _error_table(rows: list[Row]) -> Table:
-    def family(row: Row) -> str:
-        return "x" if row.quantity == "max_deflection_at" else row.unit or ""
-
+def error_table(rows: list[Row]) -> Table:
     sizes: dict[str, float] = defaultdict(float)
     for row in rows:
-        sizes[family(row)] = max(sizes[family(row)], abs(row.reference or 0))
+        sizes[_family(row)] = max(sizes[_family(row)], abs(row.reference or 0))
+
+    def is_noise(row: Row, value: float) -> bool:
+        """Round-off beside a field's real values is shown as the zero that it is."""
+        apart = abs((row.value or 0) - (row.reference or 0))
+        scale = apart / abs(row.error) if row.error and "phase" in row.varied else 0
+        return row.analysis != "modal" and abs(value) < max(1e-11 * sizes[_family(row)], 1e-9 * scale)
 
     def shown(row: Row, value: float | None) -> str:
         if value is None:
             return ""
-        # Round-off beside a field's real values is shown as the zero that it is.
-        noise = row.analysis != "modal" and abs(value) < 1e-11 * sizes[family(row)]
-        return "0" if noise else figures(value / display_unit(row.unit or "", sizes[family(row)])[1])
+        return "0" if is_noise(row, value) else figures(value / display_unit(_family(row), sizes[_family(row)])[1])
 
     def hertz(row: Row, value: float | None) -> str:
         return figures(value / tau) if row.quantity == "omega" and value is not None else ""
 
+    def lag(row: Row) -> str:
+        angle = row.varied.get("reference_phase")
+        return f"{angle:.1f}°" if angle is not None and not is_noise(row, row.reference or 0) else ""
+
     def name(row: Row) -> str:
-        unit = display_unit(row.unit or "", sizes[family(row)])[0]
-        return " ".join(filter(None, [_short_name(row), f"[{unit}]" * (unit not in ("", "rad/s"))]))
+        unit = "" if row.unit == "rad/s" else display_unit(_family(row), sizes[_family(row)])[0]
+        return quantity_name(row.quantity) + f", mode {row.mode}" * bool(row.mode) + f" [{unit}]" * bool(unit)
 
     # What every row shares goes into the caption.
-    caption, notes = [rows[0].analysis or "not solved"], Footnotes()
-    caption += ["omega in rad/s"] * ("rad/s" in sizes)
+    caption, notes, exact = [analysis_name(rows[0].analysis)], Footnotes(), reference_word(rows)
+    caption += ["frequencies in rad/s"] * ("rad/s" in sizes)
+    keys = [
+        key
+        for key in dict.fromkeys(key for row in rows for key in row.varied)
+        if "phase" not in key and key != "refined"
+    ]
     optional: list[Column] = [
-        *((key, True, lambda row, key=key: plain(row.varied.get(key))) for key in rows[0].varied if key != "refined"),
-        ("v [m/s]", True, lambda row: plain(row.speed)),
-        ("method", False, lambda row: row.method),
+        *([("case", False, lambda row: row.case)] if len({row.case for row in rows}) > 1 else []),
+        *(({"frequency": "f [Hz]"}.get(key, key), True, partial(_setting, key)) for key in keys),
+        measured("v", "m/s", lambda row: row.speed),
+        ("method", False, lambda row: method_name(row.method)),
         ("tolerance", True, lambda row: percent(row.tolerance)),
     ]
     kept = {}
@@ -61,45 +76,56 @@ def _error_table(rows: list[Row]) -> Table:
         if len(values) > 1:
             kept[column[0]] = column
         elif any(values):
-            caption.append(f"{column[0]} {values.pop()}".replace("v [m/s]", "speed in m/s"))
-    method, tolerance = kept.pop("method", None), kept.pop("tolerance", None)
+            key, _, unit = column[0].removesuffix("]").partition(" [")
+            caption.append(f"{'at' if unit else key} {values.pop()} {unit}".strip().removeprefix("method "))
+    method, tolerance, x = (
+        kept.pop("method", None),
+        kept.pop("tolerance", None),
+        measured("x", POSITION, lambda row: row.x),
+    )
     columns: list[Column | None] = [
         *kept.values(),
         ("quantity", False, name),
-        ("x [m]", True, lambda row: " ".join(filter(None, [row.side, "" if row.x is None else f"{row.x:.5g}"]))),
+        (x[0], True, lambda row: " ".join(filter(None, [row.side, x[2](row)]))),
         method,
         ("value", True, lambda row: shown(row, row.value)),
-        ("exact", True, lambda row: shown(row, row.reference)),
+        (exact, True, lambda row: shown(row, row.reference)),
         ("value Hz", True, lambda row: hertz(row, row.value)),
         ("exact Hz", True, lambda row: hertz(row, row.reference)),
-        ("error", True, lambda row: signed_error(row.error)),
+        ("lag", True, lag),
+        ("error", True, lambda row: error_text(row.error)),
         tolerance and ("within", *tolerance[1:]),
-        ("verdict", False, lambda row: ((row.verdict or "").replace("fail", "FAIL") + notes.mark(row.note)).strip()),
+        (
+            "verdict",
+            False,
+            lambda row: ((row.verdict or "").replace("fail", "FAIL") + notes.mark(worded(row.note or ""))).strip(),
+        ),
     ]
-    return replace(
-        build(rows, [column for column in columns if column], ", ".join(caption)), notes=notes.lines, folds=True
-    )
+    table = build(rows, [column for column in columns if column], ", ".join(caption))
+    return replace(table, notes=notes.lines, folds=True)
 
 
-def exception_table(rows: list[Row], caption: str, *, reasons: bool = True) -> Table:
+def _setting(key: str, row: Row) -> str:
+    return plain(row.varied.get(key))
+
+
+def settings_of(row: Row) -> list[str]:
+    return [f"{key} = {plain(value)}" for key, value in row.settings.items() if value is not None and key != "refined"]
+
+
+def exception_table(rows: list[Row], caption: str) -> Table:
     """Failures or errata from any number of cases."""
     notes = Footnotes()
 
     def shown(row: Row, value: float | None) -> str:
-        unit, factor = display_unit(row.unit or "", abs(row.reference or 0))
-        return "" if value is None else f"{value / factor:.6g} {unit * reasons}".strip()
-
-    def where(row: Row) -> str:
-        varied = [
-            f"{key} = {plain(value)}" for key, value in row.varied.items() if value is not None and key != "refined"
-        ]
-        return ", ".join([row.case, *varied])
+        unit, factor = display_unit(_family(row), abs(row.reference or 0))
+        return "" if value is None else f"{value / factor:.6g} {unit}".strip()
 
     columns: list[Column] = [
-        ("case", False, where),
-        ("quantity", False, lambda row: row.label + notes.mark(row.note) if reasons else _short_name(row)),
+        ("case", False, lambda row: ", ".join([row.case, *settings_of(row)])),
+        ("quantity", False, lambda row: label(row) + notes.mark(worded(row.note or ""))),
         ("given", True, lambda row: shown(row, row.value)),
-        ("exact", True, lambda row: shown(row, row.reference)),
-        ("error", True, lambda row: percent(row.error, signed=True)),
+        (reference_word(rows), True, lambda row: shown(row, row.reference)),
+        ("error", True, lambda row: error_text(row.error)),
     ]
     return replace(build(rows, columns, caption), notes=notes.lines)

@@ -4,14 +4,15 @@ from typing import Any
 
 from ..model.analyses import ANALYSES
 from .content import Table
-from .numbers import with_unit
+from .numbers import POSITION, with_unit
 
 _UNITS = {
-    **dict.fromkeys(("length", "at", "from", "to", "settlement", "stations", "offset", "width", "depth"), "m"),
+    **dict.fromkeys(("length", "at", "from", "to", "stations", "offset", "hub_radius"), POSITION),
+    **dict.fromkeys(("settlement", "width", "depth"), "m"),
     **dict.fromkeys(("diameter", "thickness", "flange_thickness", "web_thickness"), "m"),
     **dict.fromkeys(("kGA", "pasternak", "compression", "force"), "N"),
     **dict.fromkeys(("mass_per_length", "foundation_mass"), "kg/m"),
-    **dict.fromkeys(("translational", "end_value"), "N/m"),
+    **dict.fromkeys(("translational", "end_value", "spring"), "N/m"),
     "E": "Pa",
     "G": "Pa",
     "I": "m^4",
@@ -25,7 +26,12 @@ _UNITS = {
     "after": "s",
     "gravity": "m/s^2",
     "spin": "rad/s",
-    "hub_radius": "m",
+    "duration": "s",
+    "frequency": "Hz",
+    "sine": "Hz",
+    "base_acceleration": "m/s^2",
+    "mass": "kg",
+    "damper": "N*s/m",
     "expansion": "1/K",
     "acceleration_cutoff": "Hz",
 }
@@ -50,7 +56,7 @@ def inputs_table(inputs: dict[str, Any]) -> Table:
     for part in ("axial", "fem", *ANALYSES):
         if inputs.get(part):
             rows.append([part, _described(inputs[part], _UNITS)])
-    return Table(["part", "input"], rows, caption="inputs", folds=True)
+    return Table(["part", "input"], rows, caption="Inputs", folds=True)
 
 
 def _described(entry: dict[str, Any], units: dict[str, str]) -> str:
@@ -64,8 +70,12 @@ def _value(key: str, value: Any, units: dict[str, str]) -> str:
         return f"({_described(value, units)})"
     if key == "rayleigh_damping":
         return f"{value[0]:g} 1/s, {value[1]:g} s"
+    if key == "history":
+        pairs = [f"({time:g} s, {factor:g})" for time, factor in value[: _LONGEST_LIST + 1]]
+        extent = f"from {value[0][0]:g} to {value[-1][0]:g} s, the largest {max((f for _, f in value), key=abs):g}"
+        return ", ".join(pairs) if len(value) <= _LONGEST_LIST else f"{len(value):,} points {extent}"
     if isinstance(value, list):
         items = [_value(key, item, units) for item in value]
-        cut = len(items) > _LONGEST_LIST and key == "speed"
+        cut = len(items) > _LONGEST_LIST and key in ("speed", "frequency")
         return f"{len(items)} values from {items[0]} to {items[-1]}" if cut else ", ".join(items)
     return with_unit(value, units.get(key, "")) if isinstance(value, float) else str(value)

@@ -1,6 +1,43 @@
 """Numbers as people read them: sensible units and six significant digits."""
 
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from math import floor, log10
+
+from ..model.errors import located
+from ..model.fields import read_choice
+
+POSITION = "x"
+"""Stands for the unit of a place along the beam, which is not that of a deflection."""
+_IN, _FT, _LBF, _LB = 0.0254, 0.3048, 4.4482216152605, 0.45359237
+_KIP = 1000 * _LBF
+_US = {
+    POSITION: (("ft", _FT),),
+    "m": (("in", _IN),),
+    "m^2": (("in^2", _IN**2),),
+    "m^4": (("in^4", _IN**4),),
+    "m/s": (("ft/s", _FT),),
+    "m/s^2": (("ft/s^2", _FT),),
+    "1/m": (("1/ft", 1 / _FT),),
+    "N": (("kip", _KIP),),
+    "N*m": (("kip*ft", _KIP * _FT),),
+    "N/m": (("kip/ft", _KIP / _FT),),
+    "N/m^2": (("kip/ft^2", _KIP / _FT**2),),
+    "N*m^2": (("kip*in^2", _KIP * _IN**2),),
+    "N*m/rad": (("kip*ft/rad", _KIP * _FT),),
+    "N*s/m": (("kip*s/ft", _KIP / _FT),),
+    "Pa": (("ksi", _KIP / _IN**2),),
+    "kg": (("lb", _LB),),
+    "kg/m": (("lb/ft", _LB / _FT),),
+    "kg/m^3": (("lb/ft^3", _LB / _FT**3),),
+    "kg*m": (("lb*ft", _LB * _FT),),
+    "kg*m^2": (("lb*ft^2", _LB * _FT**2),),
+    "K": (("°F", 5 / 9),),
+    "1/K": (("1/°F", 9 / 5),),
+}
+_in_us = ContextVar("in_us", default=False)
 
 # SI unit: the units to show it in, each with its size
 _SCALES = {
@@ -16,11 +53,32 @@ _SCALES = {
 }
 
 
+@contextmanager
+def shown_in(units: str) -> Iterator[None]:
+    """Inside, everything for people is in `si` or `us` units."""
+    with located(key="--units"):
+        token = _in_us.set(read_choice(units, ("si", "us")) == "us")
+    try:
+        yield
+    finally:
+        _in_us.reset(token)
+
+
+def in_units(sentence: str) -> str:
+    """One of our own sentences, with the positions, speeds and deflections that it gives in SI converted."""
+
+    def converted(found: re.Match[str]) -> str:
+        return found[1] + with_unit(float(found[2]), "m/s" if found[3] else POSITION if "x" in found[1] else "m")
+
+    pattern = r"(x = |gives |(?<![\w.])(?=\S+ m/s(?![²^])))(-?\d[\d.]*(?:e[-+]\d+)?) m(/s)?\b"
+    return re.sub(pattern, converted, sentence) if _in_us.get() else sentence
+
+
 def display_unit(unit: str, size: float) -> tuple[str, float]:
     """The unit in which values of about this size read best, and its SI value."""
-    scales = _SCALES.get(unit, ((unit, 1.0),))
+    scales = (_in_us.get() and _US.get(unit)) or _SCALES.get(unit, (("m" if unit == POSITION else unit, 1.0),))
     fitting = [scale for scale in scales if scale[1] <= 10 * size and (scale[1] <= size or unit == "m")]
-    name, factor = fitting[-1] if fitting else scales[0] if size else (unit, 1.0)
+    name, factor = fitting[-1] if fitting else scales[0] if size or len(scales) == 1 else (unit, 1.0)
     return name.replace("*", "·").replace("^2", "²").replace("^3", "³").replace("^4", "⁴"), factor
 
 
@@ -35,5 +93,5 @@ def figures(value: float | None, digits: int = 6) -> str:
 
 
 def with_unit(value: float, unit: str) -> str:
-    name, factor = display_unit(unit, abs(value)) if unit != "m" or abs(value) < 0.01 else ("m", 1.0)
+    name, factor = display_unit(unit, abs(value)) if unit != "m" or abs(value) < 0.01 or _in_us.get() else ("m", 1.0)
     return f"{value / factor:.6g} {name}".strip()

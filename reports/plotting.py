@@ -4,16 +4,21 @@ from math import ceil
 from textwrap import fill, shorten
 from typing import TYPE_CHECKING, Any
 
-from ..compare.charts import Chart, Panel, Series
+import numpy as np
+
+from ..compare.charts import ERROR_STRIP, Chart, Panel, Series
 from .content import one_line
-from .numbers import display_unit
+from .numbers import POSITION, display_unit
+from .words import worded
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.axis import Axis
     from matplotlib.figure import Figure
 
 WIDTH = 7.0
 _LEGEND_WIDTH = 85
+_MEASURED_AXES = {"x [m]": POSITION, "speed [m/s]": "m/s"}
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#000000", "#E69F00", "#56B4E9", "#666666")
 _DASHES = ("-", "--", "-.", ":")
@@ -21,18 +26,14 @@ _MARKERS = "os^Dv<>p"
 LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
 
 
-def _style(series: Series, grouped: bool, guides: int) -> dict[str, Any]:
+def _style(series: Series, guides: int) -> dict[str, Any]:
     n = series.group % len(COLOURS)
     marks = {"marker": _MARKERS[n], "markersize": 4, "markerfacecolor": "none"}
     styles: dict[str, dict[str, Any]] = {
         "exact": {"color": COLOURS[n], "linestyle": _DASHES[n % 4], "linewidth": 1.5},
-        "trial": {
-            "color": COLOURS[n if grouped else 1],
-            "linestyle": ":",
-            "linewidth": 1.1,
-            "markevery": 0.12,
-            **marks,
-        },
+        "trial": {"color": COLOURS[1], "linestyle": (0, (2, 2)), "linewidth": 1.1},
+        "nodes": {"color": COLOURS[1], "linestyle": "none", **marks, "markersize": 3.2},
+        "error": {"color": COLOURS[1], "linewidth": 1.0},
         "points": {"color": COLOURS[n], "linestyle": "none", **marks},
         "measured": {"color": COLOURS[n], "linewidth": 1.2, **marks},
         "guide": {"color": "0.4", "linestyle": _DASHES[1 + guides % 3], "linewidth": 0.9},
@@ -41,34 +42,65 @@ def _style(series: Series, grouped: bool, guides: int) -> dict[str, Any]:
 
 
 def _legend_text(series: Series) -> str:
-    return fill(one_line(series.label), _LEGEND_WIDTH, max_lines=3, placeholder="…")
+    return fill(one_line(worded(series.label)), _LEGEND_WIDTH, max_lines=3, placeholder="…")
+
+
+def _x_axis(label: str) -> tuple[str, float]:
+    """The label and the unit's size, in the reader's units."""
+    if label not in _MEASURED_AXES:
+        return {"seconds": "time to solve [s]"}.get(label, label), 1.0
+    unit, factor = display_unit(_MEASURED_AXES[label], 1)
+    return f"{label.split()[0]} [{unit}]", factor
+
+
+def _number_log_axis(axis: "Axis", limits: tuple[float, float], *, as_percent: bool) -> None:
+    """Plain numbers, and some of them however short the range is."""
+    from matplotlib.ticker import LogLocator, NullLocator
+
+    ratio = max(limits) / min(limits)
+    axis.set_major_locator(LogLocator(subs=(1,) if ratio > 100 else (1, 2, 5) if ratio > 5 else "all", numticks=7))
+    axis.set_minor_locator(NullLocator())
+    axis.set_major_formatter(lambda value, _: f"{100 * value:.3g}%" if as_percent else f"{value:.6g}")
 
 
 def draw_panel(panel: Panel, ax: "Axes") -> None:
     size = max((abs(y) for series in panel.series for y in series.y), default=0)
     unit, factor = display_unit(panel.y_unit, size)
-    grouped, guides = any(series.group for series in panel.series), 0
+    (x_label, x_factor), guides = _x_axis(panel.x_label), 0
     for series in panel.series:
-        ax.plot(series.x, [y / factor for y in series.y], label=_legend_text(series), **_style(series, grouped, guides))
+        x, y = np.divide(series.x, x_factor), np.divide(series.y, factor)
+        ax.plot(x, y, label=_legend_text(series), **_style(series, guides))
         guides += series.role == "guide"
     if panel.log_x:
         ax.set_xscale("log")
         counts = sorted({x for series in panel.series if series.role == "measured" for x in series.x})
         if 1 < len(counts) < 8 and counts[-1] < 100 * counts[0]:
             ax.set_xticks(counts, [f"{count:g}" for count in counts])
-        if ax.get_xlim()[1] > 3 * ax.get_xlim()[0]:
-            ax.tick_params(axis="x", which="minor", labelbottom=False)
+            ax.set_xticks([], minor=True)
+        else:
+            _number_log_axis(ax.xaxis, ax.get_xlim(), as_percent="|" in panel.x_label)
     if panel.log_y:
         ax.set_yscale("log")
+        _number_log_axis(ax.yaxis, ax.get_ylim(), as_percent="|" in panel.y_label)
+    if panel.y_names:
+        names = [shorten(one_line(name), 58, placeholder="…") for name in panel.y_names]
+        ax.set_yticks(range(len(names)), names, **LITERAL)
+        ax.set_ylim(len(names) - 0.5, -0.5)
+    if panel.y_label == ERROR_STRIP and not size:
+        ax.text(0.5, 0.62, "round-off", transform=ax.transAxes, ha="center", color="0.3")
+        ax.set_yticks([0])
+    elif panel.y_label == ERROR_STRIP:
+        ax.yaxis.set_major_formatter(lambda y, _: f"{y:.3g}")
     if panel.x_names:
         ax.set_xticks(range(len(panel.x_names)), panel.x_names, rotation=20, ha="right", **LITERAL)
     if panel.x_label == "mode":
         ax.locator_params(axis="x", integer=True)
     if panel.down and not ax.yaxis_inverted():
         ax.invert_yaxis()
-    ax.set_xlabel(one_line(panel.x_label), **LITERAL)
-    ax.set_ylabel(shorten(one_line(panel.y_label), 32, placeholder="…") + (f" [{unit}]" if unit else ""), **LITERAL)
-    ax.set_title(panel.title, fontsize="medium", **LITERAL)
+    ax.set_xlabel(one_line(x_label), **LITERAL)
+    y_label = shorten(one_line(worded(panel.y_label)), 32, placeholder="…") + (f" [{unit}]" if unit else "")
+    ax.set_ylabel(ERROR_STRIP if panel.y_label == ERROR_STRIP else y_label, **LITERAL)
+    ax.set_title(worded(panel.title), fontsize="medium", **LITERAL)
     ax.grid(color="0.9", linewidth=0.6)
     ax.spines[["top", "right"]].set_visible(False)
 
@@ -88,19 +120,23 @@ def chart_figure(chart: Chart) -> "Figure":
     labels = [[_legend_text(series) for series in panel.series if series.label] for panel in panels]
     shared = all(set(own) <= set(labels[0]) for own in labels)
     longest = min(max((len(label) for own in labels for label in own), default=0), _LEGEND_WIDTH)
-    stacked, shapes = chart.kind in ("static", "history"), panels[0].name == "mode 1"
+    stacked, shapes = chart.kind in ("static", "history", "transient", "harmonic"), panels[0].name == "mode 1"
     across = 3 if shapes and len(panels) not in (2, 4) else 2
     if stacked or len(panels) == 1 or (longest > 36 and not shared):
         across = 1
     down = ceil(len(panels) / across)
     legend_height = 0.17 * max(sum(1 + label.count("\n") for label in own) for own in labels)
     height = 1.45 if stacked or shapes else 2.2 if len(panels) > 1 else 2.8
-    figure = Figure((WIDTH, 0.5 + down * (height + legend_height * (not shared))), layout="constrained")
+    height = 0.6 + 0.19 * len(panels[0].y_names) if panels[0].y_names else height
+    shares = [0.55 if panel.y_label == ERROR_STRIP else 1 for panel in panels] if across == 1 else [1] * down
+    figure = Figure((WIDTH, 0.5 + sum(shares) * height + down * legend_height * (not shared)), layout="constrained")
+    grid = figure.add_gridspec(down, across, height_ratios=shares)
     for number, panel in enumerate(panels, start=1):
-        ax = figure.add_subplot(down, across, number)
+        ax = figure.add_subplot(grid[number - 1])
         draw_panel(panel, ax)
         if stacked and number < len(panels):
             ax.set_xlabel("")
+            ax.tick_params(labelbottom=False)
         if not shared:
             below = offset_copy(ax.transAxes, figure, y=-0.68 if panel.x_names else -0.4)
             add_legend(ax, ax, loc="upper center", bbox_to_anchor=(0.5, 0), bbox_transform=below)

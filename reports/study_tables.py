@@ -6,50 +6,51 @@ from dataclasses import replace
 from typing import Any
 
 from ..compare.result import Records, Result
-from ..compare.rows import Row, Setting, percent, worst
-from .columns import Column, Footnotes, build, plain, signed_error
+from ..compare.rows import Row, Setting, worst
+from .columns import Column, Footnotes, build, plain
 from .content import Table
-from .numbers import figures
+from .numbers import display_unit, figures
+from .words import error_text, label
 
 
 def summary_tables(summary: Records) -> list[Table]:
-    """The convergence summary, one table for each thing refined."""
+    """The convergence summary, one table for each thing refined. What is exact on every mesh is left out."""
     groups: dict[Setting, Records] = defaultdict(list)
-    for row in summary:
+    for row in (row for row in summary if row["status"] != "exact" or "error" not in row):
         groups[row.get("refined")].append(row)
     return [
-        _summary_table(rows, f"convergence in {refined}" if refined else "convergence")
+        _summary_table(rows, f"Convergence in {refined}" if refined else "Convergence")
         for refined, rows in groups.items()
     ]
 
 
+def summary_label(row: dict[str, Any]) -> str:
+    return label(Row.from_flat({"case": "", **row})) if "analysis" in row else str(row["quantity"])
+
+
 def _summary_table(rows: list[dict[str, Any]], caption: str) -> Table:
     notes = Footnotes()
-
-    def name(row: dict[str, Any]) -> str:
-        x = None if row.get("x") is None or row["quantity"].startswith("max_") else f"at {row['x']:.4g} m"
-        parts = (row["quantity"], row.get("mode"), x, row.get("side"), row.get("speed") and f"({row['speed']:.4g} m/s)")
-        return " ".join(str(part) for part in parts if part)
 
     def order(row: dict[str, Any]) -> str:
         observed = "" if row["observed_order"] is None else f"{row['observed_order']:.2f}"
         return observed + (f" ({row['expected_order']:g})" if row["expected_order"] and observed else "")
 
     def limit(row: dict[str, Any]) -> str:
-        return "" if row["status"] == "exact" and "error" in row else figures(row["extrapolated"])
+        unit, factor = display_unit(row.get("unit") or "", abs(row["value"]))
+        return "" if row["extrapolated"] is None else f"{figures(row['extrapolated'] / factor)} {unit}".strip()
 
     columns: list[Column] = [
-        ("quantity", False, name),
+        ("quantity", False, summary_label),
         ("finest", True, lambda row: "" if "error" in row else figures(row["value"])),
-        ("error", True, lambda row: signed_error(row.get("error"))),
+        ("error", True, lambda row: error_text(row.get("error"))),
         ("order", True, order),
         ("limit", True, limit),
-        ("GCI", True, lambda row: percent(row["gci"])),
+        ("GCI", True, lambda row: error_text(row["gci"], signed=False)),
         ("holds", False, lambda row: {True: "yes", False: "NO", None: ""}[row.get("gci_holds")]),
         ("status", False, lambda row: row["status"] + notes.mark(row["status"] != "exact" and row["note"])),
     ]
     table = build(rows, columns, caption)
-    legend = ["Order: observed (theoretical). Limit: Richardson's, in SI. Holds: the GCI band contains the true value."]
+    legend = ["Order: observed (theoretical). Limit: Richardson's. Holds: the GCI band contains the true value."]
     return replace(table, notes=notes.lines + legend * ("holds" in table.columns))
 
 
@@ -57,14 +58,12 @@ def split_table(summary: list[dict[str, Any]]) -> Table:
     """A moving load's error, by cause."""
     columns: list[Column] = [
         ("refined", False, lambda row: row["refined"]),
-        ("quantity", False, lambda row: row["quantity"]),
-        ("x [m]", True, lambda row: plain(row["x"])),
-        ("v [m/s]", True, lambda row: plain(row["speed"])),
-        ("space error", True, lambda row: percent(row["space_error"], signed=True)),
-        ("time error", True, lambda row: percent(row["time_error"], signed=True)),
+        ("quantity", False, summary_label),
+        ("space error", True, lambda row: error_text(row["space_error"])),
+        ("time error", True, lambda row: error_text(row["time_error"])),
     ]
     return build(
-        [row for row in summary if row.get("time_error") is not None], columns, "the finest level's error, by cause"
+        [row for row in summary if row.get("time_error") is not None], columns, "The finest level's error, by cause"
     )
 
 
@@ -74,11 +73,11 @@ def benchmark_table(benchmark: Records) -> Table:
         ("elements", True, lambda row: "* " * row["smallest"] + str(row["elements"])),
         ("unknowns", True, lambda row: plain(row["unknowns"])),
         ("steps", True, lambda row: plain(row["steps"])),
-        ("error", True, lambda row: percent(row["error"])),
+        ("error", True, lambda row: error_text(row["error"], signed=False)),
         ("time [ms]", True, lambda row: f"{1000 * row['seconds']:.1f}"),
         ("per wavelength", True, lambda row: figures(row["elements_per_wavelength"], 3)),
     ]
-    table = build(benchmark, columns, "mesh density")
+    table = build(benchmark, columns, "Mesh density")
     return replace(
         table, notes=["* the smallest mesh that meets the target"] * any(row["smallest"] for row in benchmark)
     )
@@ -91,11 +90,11 @@ def scoreboard_table(scores: Records) -> Table:
         ("attempts", True, lambda row: f"{row['attempted']} of {row['cases']}"),
         ("pass", True, lambda row: str(row["passed"])),
         ("fail", True, lambda row: str(row["failed"])),
-        ("worst", True, lambda row: percent(row["worst_error"])),
-        ("median", True, lambda row: percent(row["median_error"])),
+        ("worst", True, lambda row: error_text(row["worst_error"], signed=False)),
+        ("median", True, lambda row: error_text(row["median_error"], signed=False)),
         ("time [s]", True, lambda row: figures(row["seconds"], 2)),
     ]
-    return build(scores, columns, "scoreboard: cases attempted, rows, and errors")
+    return build(scores, columns, "Scoreboard: cases attempted, rows, and errors")
 
 
 def by_source(result: Result) -> dict[str, list[Row]]:
@@ -113,7 +112,7 @@ def source_table(result: Result) -> Table:
 
     def worst_error(item: tuple[str, list[Row]]) -> str:
         row = worst([row for row in item[1] if row.method in ("fem", "external")])
-        return percent(abs(row.error or 0)) if row else ""
+        return error_text(row.error, signed=False) if row else ""
 
     columns: list[Column] = [
         ("source", False, lambda item: item[0]),

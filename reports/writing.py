@@ -20,9 +20,10 @@ from ..model import Case, InputError
 from ..model.errors import library_silenced
 from ..model.results import Progress
 from .content import Block, Picture
-from .documents import TITLES, full
+from .documents import full, title
 from .drawing import beam_figure
 from .markup import markdown
+from .numbers import shown_in
 from .plotting import chart_figure
 
 _TEMPLATES = resources.files(f"{__package__}.templates")
@@ -60,20 +61,23 @@ def require_writable(path: str | os.PathLike[str]) -> Path:
     return target
 
 
-def write_report(result: Result, path: str | os.PathLike[str], *, progress: Progress | None = None) -> Path:
+def write_report(
+    result: Result, path: str | os.PathLike[str], *, units: str = "si", progress: Progress | None = None
+) -> Path:
     """The ending of `path` chooses the format. Markdown's figures go into a folder beside it."""
-    target, blocks = require_writable(path), full(result)
-    pictures, figures = [block for block in blocks if isinstance(block, Picture)], []
-    for picture in pictures:
-        figures.append(_svg(picture))
-        if progress:
-            progress(len(figures), len(pictures))
-    title = TITLES.get(result.kind, "Report") + (f": {result.cases[0].name}" if len(result.cases) == 1 else "")
+    target = require_writable(path)
+    with shown_in(units):
+        blocks = full(result)
+        pictures, figures = [block for block in blocks if isinstance(block, Picture)], []
+        for picture in pictures:
+            figures.append(_svg(picture))
+            if progress:
+                progress(len(figures), len(pictures))
     with _writing(target):
         if target.suffix.lower() == ".md":
             _write_markdown(target, blocks, figures)
         else:
-            _replace(target, (_pdf if target.suffix.lower() == ".pdf" else _html)(title, blocks, figures))
+            _replace(target, (_pdf if target.suffix.lower() == ".pdf" else _html)(title(result), blocks, figures))
     return target
 
 
@@ -94,7 +98,7 @@ def _svg(picture: Picture) -> bytes:
     glyphs = library_silenced("", "Glyph .* missing|Matplotlib currently does not support")
     with glyphs, matplotlib.style.context(["default", _STYLE]):
         subject = picture.subject
-        figure = beam_figure(subject) if isinstance(subject, Case) else chart_figure(subject)
+        figure = beam_figure(subject, picture.nodes) if isinstance(subject, Case) else chart_figure(subject)
         figure.savefig(stream, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
     return re.sub(rb"<!DOCTYPE[^>]*>", b"", stream.getvalue(), count=1)
 

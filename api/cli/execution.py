@@ -13,14 +13,14 @@ from typing import TYPE_CHECKING, Any
 
 import typer
 
-from .options import Format, Part
+from .options import Format, Part, Units
 
 if TYPE_CHECKING:
     from ..compare.result import Result
     from ..model.results import Progress
 
 # These change how a result is made or shown, and never the result.
-_INCIDENTAL = ("--report", "--format", "--part", "--jobs", "--scheduler", "--checkpoint")
+_INCIDENTAL = ("--report", "--format", "--units", "--part", "--jobs", "--scheduler", "--checkpoint")
 _PATIENCE = 1.5
 
 
@@ -128,12 +128,14 @@ def execute(
     work: Callable[["Progress"], "Result"],
     output: Format,
     report: str | None,
+    units: Units,
     *,
     part: Part = Part.rows,
     everything: bool = False,
     keep_command: bool = False,
 ) -> None:
     with messages():
+        from ..reports.numbers import shown_in
         from ..reports.writing import require_writable, write_report
 
         if report is not None:
@@ -143,8 +145,9 @@ def execute(
         result.command = result.command if keep_command else _command()
         if report is not None:
             with _progress_bar("drawing") as progress:
-                write_report(result, report, progress=progress)
-        write_out(_text(result, output, part, everything))
+                write_report(result, report, units=units, progress=progress)
+        with shown_in(units):
+            write_out(_text(result, output, part, everything))
         for note in result.notes if output is Format.csv else ():  # a CSV file has no place for them
             _say("note", note)
     raise typer.Exit(0 if result.passed else 1)

@@ -20,6 +20,11 @@ class Part(StrEnum):
     benchmark = "benchmark"
 
 
+class Units(StrEnum):
+    si = "si"
+    us = "us"
+
+
 def text(name: str, metavar: str, help: str, panel: str | None = None) -> object:
     return Option(name, metavar=metavar, help=help, rich_help_panel=panel, show_default=False)
 
@@ -49,6 +54,9 @@ Output = Annotated[
     Format, Option("--format", case_sensitive=False, help="What goes to standard output.", rich_help_panel="Output")
 ]
 Report = Annotated[str | None, text("--report", "FILE", "Also write a report: .html, .pdf or .md.", "Output")]
+ShownUnits = Annotated[
+    Units, Option("--units", case_sensitive=False, help="For people; CSV and JSON stay SI.", rich_help_panel="Output")
+]
 CsvPart = Annotated[Part, Option("--part", help="The table that --format csv prints.", rich_help_panel="Output")]
 Everything = Annotated[bool, Option("--all", help="Show every row in the terminal.", rich_help_panel="Output")]
 

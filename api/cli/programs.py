@@ -45,6 +45,7 @@ def check(
     sheet: o.Sheet = None,
     output: o.Output = Format.table,
     report: o.Report = None,
+    units: o.ShownUnits = o.Units.si,
 ) -> None:
     """Compare another program's results with the exact ones, and say why they differ."""
 
@@ -71,7 +72,7 @@ def check(
             tolerance=tolerance,
         )
 
-    execute(work, output, report)
+    execute(work, output, report, units)
 
 
 def gci(
@@ -83,6 +84,7 @@ def gci(
     sheet: o.Sheet = None,
     output: o.Output = Format.table,
     report: o.Report = None,
+    units: o.ShownUnits = o.Units.si,
 ) -> None:
     """Observed order, limit and GCI of any program's results, with no exact answer."""
 
@@ -90,7 +92,7 @@ def gci(
         columns = single_assignments(column, "--column")
         return bc.gci(file, dimension=dimension, tolerance=tolerance, columns=columns, decimal=decimal, sheet=sheet)
 
-    execute(work, output, report)
+    execute(work, output, report, units)
 
 
 def import_deck(

@@ -28,6 +28,7 @@ def run(
     solver: o.SolverName = None,
     output: o.Output = Format.table,
     report: o.Report = None,
+    units: o.ShownUnits = o.Units.si,
     jobs: o.Jobs = 1,
     scheduler: o.Scheduler = None,
 ) -> None:
@@ -43,13 +44,14 @@ def run(
         chosen = chosen if formulas else [case.replace(formulas=False) for case in chosen]
         return spread(partial(bc.run, chosen), chosen, 1, (solver, jobs, scheduler), progress)
 
-    execute(work, output, report)
+    execute(work, output, report, units)
 
 
 def example(
     name: Annotated[str | None, Argument(metavar="[NAME]", help="The built-in case to print.")] = None,
     output: o.Output = Format.table,
     report: o.Report = None,
+    units: o.ShownUnits = o.Units.si,
 ) -> None:
     """List the built-in cases, or print one to start from."""
     with messages():
@@ -63,7 +65,7 @@ def example(
             require_writable(report)
             result = bc.run(map(example_case, bc.example_names() if name is None else [name]))
             result.command = f"beamcheck example {name or ''}".strip()
-            bc.write_report(result, report)
+            bc.write_report(result, report, units=units)
         write_out(printed)
 
 
@@ -71,6 +73,7 @@ def validate(
     solver: o.SolverName = None,
     output: o.Output = Format.table,
     report: o.Report = None,
+    units: o.ShownUnits = o.Units.si,
     everything: o.Everything = False,
     jobs: o.Jobs = 1,
     scheduler: o.Scheduler = None,
@@ -81,15 +84,16 @@ def validate(
         cases = map(bc.load, bc.example_names() if jobs > 1 else ())
         return spread(bc.validate, cases, 1, (solver, jobs, scheduler), progress)
 
-    execute(work, output, report, everything=everything)
+    execute(work, output, report, units, everything=everything)
 
 
 def render(
     saved: Annotated[str, Argument(metavar="RESULT.json", help="A result saved with --format json.")],
     output: o.Output = Format.table,
     report: o.Report = None,
+    units: o.ShownUnits = o.Units.si,
     part: o.CsvPart = Part.rows,
     everything: o.Everything = False,
 ) -> None:
     """Show a saved result again, or write its report, without solving."""
-    execute(lambda _: bc.load_result(saved), output, report, part=part, everything=everything, keep_command=True)
+    execute(lambda _: bc.load_result(saved), output, report, units, part=part, everything=everything, keep_command=True)

@@ -31,6 +31,7 @@ def converge(
     solver: o.SolverName = None,
     output: o.Output = Format.table,
     report: o.Report = None,
+    units: o.ShownUnits = o.Units.si,
     part: o.CsvPart = Part.rows,
     everything: o.Everything = False,
     jobs: o.Jobs = 1,
@@ -44,7 +45,7 @@ def converge(
         study = partial(bc.converge, chosen, elements=sizes, steps=counts)
         return spread(study, [chosen], 10 + sum(sizes or ()) / 1000, (one_solver(solver), jobs, scheduler), progress)
 
-    execute(work, output, report, part=part, everything=everything)
+    execute(work, output, report, units, part=part, everything=everything)
 
 
 def mesh(
@@ -60,6 +61,7 @@ def mesh(
     solver: o.SolverName = None,
     output: o.Output = Format.table,
     report: o.Report = None,
+    units: o.ShownUnits = o.Units.si,
     part: o.CsvPart = Part.rows,
     jobs: o.Jobs = 1,
     scheduler: o.Scheduler = None,
@@ -74,7 +76,7 @@ def mesh(
         study = partial(bc.mesh, chosen, target, compare=others)
         return spread(study, [chosen], 30 * bool(others), (one_solver(solver), jobs, scheduler), progress)
 
-    execute(work, output, report, part=part)
+    execute(work, output, report, units, part=part)
 
 
 def sweep(
@@ -92,6 +94,7 @@ def sweep(
     solver: o.SolverName = None,
     output: o.Output = Format.table,
     report: o.Report = None,
+    units: o.ShownUnits = o.Units.si,
     jobs: o.Jobs = 1,
     scheduler: o.Scheduler = None,
 ) -> None:
@@ -110,4 +113,4 @@ def sweep(
                 study, [chosen], prod(map(len, grid.values())), (one_solver(solver), jobs, scheduler), progress
             )
 
-    execute(work, output, report)
+    execute(work, output, report, units)

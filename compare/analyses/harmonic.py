@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from math import tau
 
 import numpy as np
@@ -15,12 +15,12 @@ from ...model.arrays import Floats
 from ...model.errors import located
 from ...model.layout import Layout, moving_stations
 from ...model.results import FIELDS, Progress, lag
-from ..charts import Chart, Panel, Series
+from ..charts import Chart, Panel, Series, error_panel, thinned
 from ..programs.job import Answer, Job
 from ..programs.listing import Listing, Samples
 from ..result import CaseRecord
 from ..rows import UNITS, Target
-from .interface import FLOOR, Analysis, Cause, Dataset, Pairs
+from .interface import FLOOR, Analysis, Cause, Dataset, Pairs, mesh_of
 
 _CURVE_POINTS, _MOST_RESONANCES = 120, 100
 # How near an undamped curve is drawn to a resonance.
@@ -156,12 +156,20 @@ class HarmonicAnalysis(Analysis[HarmonicResult]):
         exact, hertz = self.exact, self.exact.frequency
         size = exact.amplitude("deflection", exact.stations)
         n, station = np.unravel_index(size.argmax(), size.shape)
-        along, panels = np.linspace(0, self.beam.length, 201), []
-        sides = [("exact", exact), *([("FE", trial)] if trial else [])]
+        along, panels = np.union1d(np.linspace(0, self.beam.length, 201), self.through_elements()), []
+        one = self.at([hertz[n]])
+        own = trial and one.solve_by_elements(mesh_of(self.case))
         for quantity in ("deflection", "moment"):
-            one = [(label, np.abs(own.at(quantity, along)[n])) for label, own in sides]
-            series = [Series.of(label, "trial" if k else "exact", along, y) for k, (label, y) in enumerate(one)]
+            true = one.exact.at(quantity, along)[0]
+            series = [Series.of("exact", "exact", *thinned(along, np.abs(true)))]
             panels.append(Panel(quantity, "x [m]", f"{quantity} amplitude", series, UNITS[quantity]))
+            if own:
+                found = own.at(quantity, along)[0]
+                series += [
+                    Series.of("FE", "trial", *thinned(along, np.abs(found))),
+                    *self.at_nodes(partial(_amplitude, own, quantity)),
+                ]
+                panels.append(error_panel(panels[-1], along, np.abs(found - true), float(one.peaks[quantity][0])))
         charts = [Chart("harmonic", f"Amplitudes along the beam at {hertz[n]:.6g} Hz, where it moves most.", panels)]
         if np.ptp(hertz) and size.any():
             x = float(exact.stations[station])
@@ -199,6 +207,10 @@ class HarmonicAnalysis(Analysis[HarmonicResult]):
 
     def dataset(self, listing: Listing) -> Dataset:
         return _Curves(self.at(np.unique(np.concatenate([samples.at for samples in listing.samples]))), listing)
+
+
+def _amplitude(result: HarmonicResult, quantity: str, x: Floats) -> Floats:
+    return np.asarray(result.amplitude(quantity, x)[0])
 
 
 class _Curves(Dataset):

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...model.arrays import Floats
-from ..charts import Chart, Panel, Series, thinned
+from ..charts import Chart, Panel, Series, error_panel, thinned
 from ..programs.job import Answer, Job
 from ..programs.listing import Listing, Samples
 from ..rows import CONVERGED, Target
@@ -37,10 +37,18 @@ def between_steps(time: Floats, steps: Floats, histories: Floats) -> Floats:
     return np.array([np.interp(time, steps, history) for history in histories])
 
 
-def history_panel(name: str, unit: str, exact: tuple[Floats, Floats], trial: tuple[Floats, Floats] | None) -> Panel:
-    series = [Series.of("exact", "exact", *thinned(*exact))]
-    series += [Series.of("FE", "trial", *thinned(*trial))] if trial else []
-    return Panel(name, "time [s]", name, series, unit, down=True)
+def history_panels(
+    name: str, unit: str, exact: tuple[Floats, Floats], trial: tuple[Floats, Floats] | None, *, error: bool = True
+) -> list[Panel]:
+    """The history, and under it the error at the exact side's instants."""
+    panel = Panel(name, "time [s]", name, [Series.of("exact", "exact", *thinned(*exact))], unit, down=True)
+    if not trial:
+        return [panel]
+    panel.series.append(Series.of("FE", "trial", *thinned(*trial)))
+    (time, values), own = exact, np.interp(exact[0], *trial)
+    if len(trial[0]) < len(time):  # between a few long steps, the straight line would be the error
+        time, values, own = trial[0], np.interp(trial[0], *exact), trial[1]
+    return [panel, error_panel(panel, time, own - values, float(np.abs(values).max()))][: 1 + error]
 
 
 class Histories(Dataset):
@@ -86,8 +94,8 @@ class Histories(Dataset):
 
     def chart(self) -> Chart:
         panels = []
-        for samples, true in self.curves[:6]:
-            panel = history_panel("deflection", "m", (samples.at, true), (samples.at, samples.values))
+        for samples, true in self.curves[:4]:
+            panel, error = history_panels("deflection", "m", (samples.at, true), (samples.at, samples.values))
             panel.series[1].label, panel.title = "file", f"x = {samples.station:.6g} m"
-            panels.append(panel)
+            panels += [panel, error]
         return Chart("history", "The file's history beside the exact one.", panels)

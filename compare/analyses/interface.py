@@ -1,7 +1,7 @@
 """What every analysis can be asked to do."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from copy import copy
 from functools import cached_property
 from typing import Any, ClassVar, Generic, NamedTuple, Self, TypeVar
@@ -18,7 +18,7 @@ from ...model.errors import located
 from ...model.layout import Layout, merge_points
 from ...model.loads import load_points
 from ...model.results import Progress
-from ..charts import Chart
+from ..charts import Chart, Series
 from ..programs.job import Answer, Job
 from ..programs.listing import Listing, Samples
 from ..result import CaseRecord
@@ -29,6 +29,7 @@ Pairs = Iterable[tuple[Target, complex]]
 """Exact targets, each with the value on trial."""
 # A field's error is taken against at least this share of its peak, so that a zero crossing can pass.
 FLOOR = 0.01
+MOST_NODES_DRAWN = 120
 
 
 def mesh_of(case: Case) -> list[int]:
@@ -144,6 +145,20 @@ class Analysis(ABC, Generic[Solution]):
             mesh_of(self.case)
             if self.needs_stability:
                 require_stable(layout)
+
+    @cached_property
+    def nodes(self) -> Floats:
+        return fem.nodes(self.beam, mesh_of(self.case))
+
+    def at_nodes(self, values: Callable[[Floats], Floats]) -> list[Series]:
+        """Markers for the mesh's own nodes, unless they would crowd the curve."""
+        few = len(self.nodes) <= MOST_NODES_DRAWN // 2
+        return [Series.of("FE nodes", "nodes", self.nodes, values(self.nodes))] if few else []
+
+    def through_elements(self) -> Floats:
+        """Points that show what happens inside each element."""
+        count = len(self.nodes) - 1
+        return np.interp(np.linspace(0, count, min(12 * count, 4800) + 1), np.arange(count + 1), self.nodes)
 
     @property
     def settings(self) -> Any:

@@ -4,7 +4,7 @@ import numpy as np
 
 from ...model import MovingResult
 from ..charts import Chart, Panel, Role, Series, thinned
-from .histories import history_panel
+from .histories import history_panels
 
 _MOST_STATIONS = 3
 _HISTORIES = (("deflection", "m"), ("moment", "N*m"), ("velocity", "m/s"), ("acceleration", "m/s^2"))
@@ -20,7 +20,9 @@ def history_chart(exact: MovingResult, trial: MovingResult | None, bare: MovingR
     panels = []
     for name, unit in _HISTORIES:
         own = (trial.time[0], getattr(trial, name)[0, 0]) if trial else None
-        panels.append(panel := history_panel(name, unit, (exact.time[0], getattr(exact, name)[0, 0]), own))
+        true = exact.time[0], getattr(exact, name)[0, 0]
+        panel, *error = history_panels(name, unit, true, own, error=name in ("deflection", "moment"))
+        panels += [panel, *error]
         if bare:
             panel.series[0].label = "converged"
             panel.series.append(Series.of("bare force", "guide", *thinned(bare.time[0], getattr(bare, name)[0, 0])))

@@ -4,6 +4,7 @@ from abc import abstractmethod
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import Any, ClassVar, TypeVar
 
 import numpy as np
@@ -106,12 +107,34 @@ class SpectrumAnalysis(Analysis[Modes]):
                 # Of modes with one frequency, the combination nearest the exact shape is the one to show.
                 equal = np.flatnonzero(np.isclose(values, value, rtol=1e-7, atol=0)[: len(trials[quantity])])
                 basis = trials[quantity][equal].T
-                fitted = basis @ np.linalg.lstsq(basis, shape)[0]
-                series.append(Series.of("FE", "trial", x, fitted / (np.abs(fitted).max() or 1)))
+                mix = np.linalg.lstsq(basis, shape)[0]
+                mix /= np.abs(basis @ mix).max() or 1
+                series.append(Series.of("FE", "trial", x, basis @ mix))
+                series += self.at_nodes(partial(_mixed, trial, quantity, equal, mix))
             title = f"{mode + 1}: {self.in_words(value)}"
             panels.append(Panel(f"mode {mode + 1}", "x [m]", quantity, series, title=title, down=True))
         shown = f" (the first {_MOST_SHAPES})" if len(values) > _MOST_SHAPES else ""
-        return [Chart(self.chart_kind, f"{self.shapes_name}{shown}, scaled to a peak of 1.", panels)]
+        shapes_chart = Chart(self.chart_kind, f"{self.shapes_name}{shown}, scaled to a peak of 1.", panels)
+        return [shapes_chart, *(self.error_chart(self.values(trial), "FE") if trial else [])]
+
+    def error_chart(self, values: Floats, label: str) -> list[Chart]:
+        modes, errors = (
+            np.arange(1, len(values) + 1),
+            [t.error(v) for t, v in zip(self.targets(len(values)), values, strict=True)],
+        )
+        series = [
+            Series.of(label, "measured", modes, np.maximum(np.abs(errors), 1e-15), 1),
+            Series.of("tolerance", "guide", modes[[0, -1]], [self.case.tolerance_for(self.name)] * 2),
+        ]
+        panel, name = (
+            Panel("error", "mode", "|error|", series, log_y=True),
+            "frequency" if self.has_inertia else "buckling factor",
+        )
+        return [Chart(f"{self.chart_kind} error", f"The error of each mode's {name}.", [panel])] * (len(values) > 1)
+
+
+def _mixed(shapes: Any, quantity: str, modes: Ints, mix: Floats, x: Floats) -> Floats:
+    return np.asarray(mix @ shapes.at(quantity, x)[modes])
 
 
 class ModeList(Dataset):

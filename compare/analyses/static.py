@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from ...model import InputError, Published, StaticResult
 from ...model.arrays import Floats
 from ...model.layout import Layout, default_stations, nearest
 from ...model.results import FIELDS, Progress
-from ..charts import Chart, Panel, Series
+from ..charts import Chart, Panel, Series, error_panel
 from ..programs.job import Answer, Job
 from ..programs.listing import Listing, Samples
 from ..rows import UNITS, Row, Target
@@ -140,9 +140,21 @@ class StaticAnalysis(Analysis[StaticResult]):
         panels = []
         for quantity in ("deflection", "moment", "shear"):
             sides = [Series.of("exact", "exact", *self.curve(self.exact, quantity))]
-            sides += [Series.of("FE", "trial", *self.curve(trial, quantity))] if trial else []
-            panels.append(_panel(quantity, sides))
-        return [Chart("static", "Deflection, moment and shear. Positive deflection and moment are drawn down.", panels)]
+            panels.append(panel := _panel(quantity, sides))
+            if trial:
+                sides += [
+                    Series.of("FE", "trial", *self.curve(trial, quantity)),
+                    *self.at_nodes(partial(trial.at, quantity)),
+                ]
+                x = self.through_elements()
+                panels.append(
+                    error_panel(panel, x, trial.at(quantity, x) - self.exact.at(quantity, x), self.peaks[quantity])
+                )
+        return [
+            Chart(
+                "static", f"Deflection, moment and shear{', with errors' * bool(trial)}. Sagging is drawn down.", panels
+            )
+        ]
 
     def jobs(self, job: Job, mesh: Elements) -> list[Job]:
         return [replace(job, stations=tuple(self.stations))]

@@ -18,7 +18,7 @@ from ..programs.job import Answer, Job
 from ..programs.listing import Listing
 from ..result import CaseRecord
 from ..rows import Target, percent
-from .histories import MOST_INSTANTS, Histories, between_steps, history_panel, history_shapes, largest_difference
+from .histories import MOST_INSTANTS, Histories, between_steps, history_panels, history_shapes, largest_difference
 from .interface import FLOOR, Analysis, Dataset, Pairs
 
 
@@ -107,8 +107,8 @@ class TransientAnalysis(Analysis[TransientResult]):
         for name, unit in (("deflection", "m"), ("moment", "N*m")):
             n = int(np.argmax(getattr(exact, f"peak_{name}")))
             own = (trial.time, getattr(trial, name)[n]) if trial else None
-            panels.append(history_panel(name, unit, (exact.time, getattr(exact, name)[n]), own))
-            panels[-1].title = f"x = {exact.stations[n]:.6g} m"
+            panels += (pair := history_panels(name, unit, (exact.time, getattr(exact, name)[n]), own))
+            pair[0].title = f"x = {exact.stations[n]:.6g} m"
         return [Chart("transient", "Deflection and moment in time, each at the station where it is largest.", panels)]
 
     def jobs(self, job: Job, mesh: Elements) -> list[Job]:

@@ -27,10 +27,10 @@
   let characters = widest.map(width => calc.min(width, 24)).sum()
   set text(calc.clamp((490 - 8 * count) / (0.62 * characters), 4, 7.5) * 1pt)
   block(breakable: item.rows.len() > 6, table(
-    columns: range(count).map(n => if n == stretchy { 1fr } else { auto }),
+    columns: range(count).map(n => if n == stretchy or item.style == "form" { 1fr } else { auto }),
     align: (n, _) => if n in item.numeric { right } else { left },
-    inset: (x: 4pt, y: 3pt),
-    stroke: (_, row) => (bottom: if row == 0 { 0.7pt } else { 0.3pt + luma(210) }),
+    inset: (_, row) => (x: 4pt, bottom: 3pt, top: if item.style == "form" and row > 0 { 16pt } else { 3pt }),
+    stroke: (_, row) => (bottom: if row == 0 or item.style == "form" { 0.7pt } else { 0.3pt + luma(210) }),
     table.header(..item.columns.map(strong)),
     ..item.rows.map(row => row.enumerate().map(((n, cell)) => {
       let verdict = lower(cell.split(" ").first())
@@ -44,7 +44,7 @@
 #for item in report.blocks {
   if item.kind == "heading" {
     let listed = item.level > 1 and item.anchor not in ("contents", "coverage")
-    heading(level: calc.max(item.level - 1, 1), outlined: listed, text(size: if item.level == 1 { 1.4em } else { 1em }, item.text))
+    heading(level: calc.max(item.level - 1, 1), outlined: listed, text(size: if item.level == 1 { 1.15em } else { 1em }, item.text))
   } else if item.kind == "table" {
     grid-of(item)
   } else if item.kind == "picture" {
@@ -53,6 +53,8 @@
     outline(title: none)
   } else if item.style in tints {
     block(width: 100%, inset: 8pt, fill: tints.at(item.style), text(11pt, strong(item.text)))
+  } else if item.style == "finding" {
+    par(text(11pt, item.text))
   } else if item.style == "warning" {
     block(width: 100%, inset: 6pt, fill: tints.erratum, item.text)
   } else if item.style == "code" {

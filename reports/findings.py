@@ -1,0 +1,159 @@
+"""The answer to the question that was asked, in a sentence or two, with the verdict and the warnings."""
+
+from collections import defaultdict
+from statistics import median
+from typing import Any
+
+from ..compare.result import Result
+from ..compare.rows import Row, percent
+from .content import Block, Text
+from .error_tables import reference_word, settings_of
+from .numbers import figures
+from .study_tables import summary_label
+from .words import ROUND_OFF, error_text, label, method_name, worded
+
+_FINE = 1e-3
+
+
+def on_trial(rows: list[Row]) -> list[Row]:
+    return [row for row in rows if row.verdict and row.error is not None and row.method in ("fem", "external")]
+
+
+def governing(rows: list[Row]) -> Row | None:
+    """The row that uses most of its tolerance; a failure before any pass."""
+    judged = (row for row in rows if row.error is not None and row.tolerance)
+    return max(
+        judged, key=lambda row: (row.verdict == "fail", abs(row.error or 0) / (row.tolerance or 1)), default=None
+    )
+
+
+def matters(erratum: Row) -> bool:
+    """More than a slip in the last digit. A printed figure's tolerance is half a unit of that digit."""
+    return abs(erratum.error or 0) > max(_FINE, 4 * (erratum.tolerance or 0))
+
+
+def tally(result: Result) -> Text:
+    counts = result.counts
+    if result.kind == "gci" and not counts:
+        return Text("No exact answer is available: the limits and the GCI are estimates, and nothing is judged.")
+    names = {
+        "pass": "pass",
+        "fail": "fail",
+        "erratum": "erratum" if counts["erratum"] == 1 else "errata",
+        "skipped": "skipped",
+    }
+    told = ", ".join(f"{counts[key]} {name}" for key, name in names.items() if counts[key] or key in ("pass", "fail"))
+    return Text(f"{'PASSED' if result.passed else 'FAILED'}: {told}.", "pass" if result.passed else "fail")
+
+
+def opening(result: Result) -> list[Block]:
+    say = {"converge": _convergence, "mesh": _mesh, "gci": _gci, "check": _check}.get(result.kind, _distance)
+    sentences = " ".join(filter(None, [*say(result), _other_failures(result)]))
+    doubts = [Text(f"Warning: {message}", "warning") for message in result.warnings]
+    return [tally(result), *([Text(sentences, "finding")] if sentences else []), *doubts]
+
+
+def _where(result: Result, row: Row) -> str:
+    within = [f"in {row.case}"] * (len(result.cases) > 1) + settings_of(row) * (result.kind not in ("converge", "mesh"))
+    return ", ".join([label(row), *within])
+
+
+def _distance(result: Result) -> list[str]:
+    if not (row := governing(rows := on_trial(result.rows))):
+        return ["Nothing could be compared."]
+    who = "The finite elements are" if row.method == "fem" else "The results on trial are"
+    reference, allowed = f"the {reference_word([row])} answer", f"against a tolerance of {percent(row.tolerance)}"
+    if row.verdict == "pass" and abs(row.error or 0) < ROUND_OFF:
+        return [f"{who} equal to {reference} to round-off, {allowed}."]
+    if row.verdict == "fail" and abs(row.error or 0) <= (row.tolerance or 0):
+        return [f"The reference is too rough to judge {_where(result, row)}, {allowed}."]
+    bound = "at most " * all(abs(own.error or 0) <= abs(row.error or 0) for own in rows)
+    return [f"{who} {bound}{error_text(row.error, signed=False)} from {reference}, {allowed}: {_where(result, row)}."]
+
+
+def _other_failures(result: Result) -> str:
+    failed = [row for row in result.rows if row.verdict == "fail"]
+    if row := next((row for row in failed if row.error is None), None):
+        return f"Failed without a value: {_where(result, row)} ({worded(row.note or 'no reason given')})."
+    if row := governing([row for row in failed if row.method not in ("fem", "external")]):
+        apart = f"{error_text(row.error, signed=False)} out, against {percent(row.tolerance)}"
+        return f"A {method_name(row.method)} value is {apart}: {_where(result, row)}."
+    return ""
+
+
+def _check(result: Result) -> list[str]:
+    failed = sorted(on_trial(result.rows), key=lambda row: -abs(row.error or 0))
+    causes = [row.note for row in failed if row.verdict == "fail" and (row.note or "").startswith("likely cause")]
+    if causes:  # the shortest note with this cause has nothing else added to it
+        cause = min((note or "" for note in causes if (note or "")[:30] == (causes[0] or "")[:30]), key=len)
+        cause = cause.partition("; reference from")[0].partition("; history:")[0].partition("; converged")[0]
+        return [f"L{worded(cause)[1:]}.", *_distance(result)]
+    unexplained = any(row.verdict == "fail" for row in failed)
+    return [*_distance(result), "None of the usual causes reproduces these values." * unexplained]
+
+
+def _mesh(result: Result) -> list[str]:
+    row = governing(on_trial(result.rows))
+    if result.elements is None or row is None:
+        return [worded(note) for note in result.notes[:1]]
+    size = f"{result.elements} element{'s' * (result.elements > 1)}" + f" and {result.steps} time steps" * bool(
+        result.steps
+    )
+    return [
+        f"Use {size}, the fewest that meet {percent(row.tolerance)}.",
+        f"{label(row)} governs, at {error_text(row.error)}.",
+    ]
+
+
+def _convergence(result: Result) -> list[str]:
+    sentences = []
+    for refined in dict.fromkeys(str(row["refined"]) for row in result.summary_rows):
+        own: list[dict[str, Any]] = [row for row in result.summary_rows if row["refined"] == refined]
+        moving, settled = [r for r in own if r["status"] != "exact"], [r for r in own if r["status"] == "converging"]
+        what = "With more elements" if refined == "elements" else "With more time steps"
+        if not moving:
+            sentences.append(f"{what} nothing changes: every quantity is exact to round-off.")
+            continue
+        if orders := [row["observed_order"] for row in settled if row["observed_order"] is not None]:
+            theory = " and ".join(f"{order:g}" for order in sorted({row["expected_order"] for row in settled} - {None}))
+            share = f", in {len(settled)} of {len(moving)} quantities" * (len(settled) < len(moving))
+            sentences.append(
+                f"{what} the error falls at order {median(orders):.1f}{f' (theory {theory})' * bool(theory)}{share}."
+            )
+        else:
+            sentences.append(f"{what} no order shows yet; refine further.")
+        sentences.append(_level_to_use([row for row in result.rows if row.varied.get("refined") == refined], refined))
+    return sentences or _distance(result)
+
+
+def _level_to_use(rows: list[Row], refined: str) -> str:
+    """The coarsest level of those tried from which every finer one meets the tolerance too."""
+    allowed = {row.analysis: row.tolerance for row in rows if row.tolerance}
+    levels: dict[Any, list[Row]] = defaultdict(list)
+    for row in rows:
+        levels[row.varied[refined]] += [row] * (row.error is not None)
+
+    def coarsest(limits: dict[str | None, float]) -> Any:
+        meets = [
+            bool(own) and all(abs(r.error or 0) <= limits.get(r.analysis, 0) for r in own) for own in levels.values()
+        ]
+        return next((size for n, size in enumerate(levels) if all(meets[n:])), None)
+
+    tolerance = " and ".join(percent(value) for value in sorted(set(allowed.values())))
+    if (size := coarsest(allowed)) is None or any(row.verdict == "fail" for row in rows):
+        worst = governing(on_trial(rows))
+        return f"No level meets {tolerance}" + (f": {label(worst)} is {error_text(worst.error)} out." if worst else ".")
+    finer = min(allowed.values()) > _FINE and coarsest(dict.fromkeys(allowed, _FINE))
+    return f"Of those tried, use {size} {refined} for {tolerance}" + (
+        f", or {finer} for {percent(_FINE)}." if finer else "."
+    )
+
+
+def _gci(result: Result) -> list[str]:
+    rows: list[dict[str, Any]] = result.summary_rows
+    row = max(rows, key=lambda row: (row["gci"] is None and row["status"] != "exact", row["gci"] or 0))
+    name = summary_label(row) + ", the least settled," * (len(rows) > 1)
+    if row["gci"] is None or row["observed_order"] is None:
+        return [f"{name} has no order: it is {row['status']}" + (f" ({row['note']})." if row["note"] else ".")]
+    limit = f"{figures(row['extrapolated'])}, with a GCI of {percent(row['gci'])}"
+    return [f"{name} is {row['status']} at order {row['observed_order']:.2f} to {limit}."]
