@@ -120,8 +120,8 @@ class Result:
             "rows": [empty | row.flat() for row in self.rows],
             "summary": self.summary_rows,
             "benchmark": self.benchmark_rows,
-            "cases": [asdict(case) for case in self.cases],
-            "charts": [asdict(chart) for chart in self.charts],
+            "cases": [asdict(case, dict_factory=_without_unused) for case in self.cases],
+            "charts": [asdict(chart, dict_factory=_without_unused) for chart in self.charts],
         }
 
         def written(value: object) -> str:
@@ -130,6 +130,11 @@ class Result:
             return json.dumps(value, allow_nan=False)
 
         return "{\n" + ",\n".join(f'"{key}": {written(value)}' for key, value in document.items()) + "\n}\n"
+
+
+def _without_unused(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """Keys that not every result has are written only when they hold something."""
+    return {key: value for key, value in pairs if key not in ("nodes", "y_names") or value}
 
 
 def _frame(records: Records, columns: list[str] | None = None) -> "pd.DataFrame":

@@ -12,12 +12,12 @@ from ..compare.rows import Row
 from ..model.casefile import restore
 from .content import Block, Contents, Heading, Picture, Table, Text
 from .error_tables import error_table, error_tables, exception_table
-from .findings import matters, opening, tally
+from .findings import governing, matters, on_trial, opening, tally
 from .inputs import inputs_table
 from .overview import errors_chart, family_chart, suite_chart
 from .study_tables import benchmark_table, scoreboard_table, source_table, split_table, summary_tables
 from .title_block import title_block
-from .words import analysis_name, error_text, label, quantity_name, worded
+from .words import analysis_name, quantity_name, worded
 
 TITLES = {
     "run": "Validation report",
@@ -102,8 +102,11 @@ def brief(result: Result, *, everything: bool = True) -> list[Block]:
     blocks: list[Block] = [*opening(result), *_notes(result)]
     if result.kind == "validate":
         if chief := _errata(result)[0]:
-            largest = f"{error_text(chief[0].error)} in {chief[0].case}, {label(chief[0])}"
-            blocks.append(Text(f"{len(chief)} errata are beyond a last digit; the largest is {largest}."))
+            blocks.append(Text(f"{len(chief)} errata are beyond a last digit (--all shows every row). The largest:"))
+            blocks += [
+                Text(f"{row.case}, {quantity_name(row.quantity)}: {row.value:.6g} for {row.reference:.6g}")
+                for row in chief[:2]
+            ]
         blocks += [source_table(result), *_failures(result, 10)]
     blocks += _study_tables(result)
     rows = _rows_by_case(result)
@@ -121,7 +124,9 @@ def _picture(chart: Chart) -> Picture:
 def _leading_chart(result: Result) -> Chart | None:
     if result.kind == "validate":
         return suite_chart(result)
-    return result.charts[0] if result.charts else errors_chart(result)
+    worst = governing(on_trial(result.rows))
+    fitting = [chart for chart in result.charts if worst and chart.panels[0].title == worst.analysis]
+    return (fitting or result.charts)[0] if result.charts else errors_chart(result)
 
 
 def _cases(result: Result) -> list[Block]:

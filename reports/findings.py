@@ -74,7 +74,8 @@ def _distance(result: Result) -> list[str]:
 def _other_failures(result: Result) -> str:
     failed = [row for row in result.rows if row.verdict == "fail"]
     if row := next((row for row in failed if row.error is None), None):
-        return f"Failed without a value: {_where(result, row)} ({worded(row.note or 'no reason given')})."
+        reason = worded(row.note or "no reason is given").removesuffix("; no finite value was given")
+        return f"No value for {_where(result, row)}: {reason.partition('; the case asks')[0]}."
     if row := governing([row for row in failed if row.method not in ("fem", "external")]):
         apart = f"{error_text(row.error, signed=False)} out, against {percent(row.tolerance)}"
         return f"A {method_name(row.method)} value is {apart}: {_where(result, row)}."

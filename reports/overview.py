@@ -43,6 +43,8 @@ def errors_chart(result: Result) -> Chart | None:
     rows = _worst_of_each(
         judged, lambda row: row.case if several else (row.analysis, row.quantity, row.method, row.varied.get("solver"))
     )
+    if not several and len(every := _worst_of_each(judged, id)) <= _MOST_LINES / 2:
+        rows = every
     rows = sorted(rows, key=lambda row: -_error(row) / (row.tolerance or 1))[:_MOST_LINES]
     if not rows:
         return None

@@ -74,7 +74,7 @@ def draw_panel(panel: Panel, ax: "Axes") -> None:
     if panel.log_x:
         ax.set_xscale("log")
         counts = sorted({x for series in panel.series if series.role == "measured" for x in series.x})
-        if 1 < len(counts) < 8 and counts[-1] < 100 * counts[0]:
+        if 1 < len(counts) < 8 and counts[-1] < 100 * counts[0] and np.diff(np.log(counts)).min() > 0.25:
             ax.set_xticks(counts, [f"{count:g}" for count in counts])
             ax.set_xticks([], minor=True)
         else:

@@ -53,7 +53,7 @@ def worded(sentence: str) -> str:
     """One of our own notes or captions, which saved results hold with the columns' names and in SI."""
     sentence = re.sub(rf"\b({_NAMED}) \(((?:mode|x =)[^()]*)\)", lambda m: f"{quantity_name(m[1])}, {m[2]}", sentence)
     sentence = re.sub(rf"(?<=: )({_NAMED})(?=: )|(?<=^exact )({_NAMED})\b", lambda m: quantity_name(m[0]), sentence)
-    return in_units(sentence)
+    return in_units(re.sub(r"^fem\b(?!\.)", "FE", sentence))
 
 
 def error_text(error: float | None, *, signed: bool = True) -> str:

@@ -162,7 +162,7 @@ class HarmonicAnalysis(Analysis[HarmonicResult]):
         for quantity in ("deflection", "moment"):
             true = one.exact.at(quantity, along)[0]
             series = [Series.of("exact", "exact", *thinned(along, np.abs(true)))]
-            panels.append(Panel(quantity, "x [m]", f"{quantity} amplitude", series, UNITS[quantity]))
+            panels.append(Panel(quantity, "x [m]", quantity, series, UNITS[quantity]))
             if own:
                 found = own.at(quantity, along)[0]
                 series += [

@@ -10,7 +10,7 @@ import numpy as np
 
 from ... import analytic, fem
 from ...fem.mesh import Elements
-from ...model import Axle, InputError, Moving, MovingResult, Published
+from ...model import Axle, InputError, Moving, MovingResult, Published, limits
 from ...model.arrays import Floats
 from ...model.errors import collected, located
 from ...model.layout import Layout, moving_stations
@@ -37,7 +37,12 @@ class MovingAnalysis(Analysis[MovingResult]):
     is_smooth = False
 
     def _exactly(self, progress: Progress | None) -> MovingResult:
-        return analytic.moving(self.beam, self.settings, progress=progress, lean=True)
+        return analytic.moving(self.beam, self.settings, progress=progress, lean=self.is_large)
+
+    @cached_property
+    def is_large(self) -> bool:
+        """Then only deflections are kept, and the one crossing that is drawn is solved again."""
+        return len(self.settings.speed) * len(self.passages) > 4 or len(self.settings.stations) > 16
 
     def _by_elements(self, mesh: Elements, progress: Progress | None) -> MovingResult:
         return fem.moving(self.beam, self.settings, mesh, **self.formulation, progress=progress, lean=True)
@@ -46,7 +51,13 @@ class MovingAnalysis(Analysis[MovingResult]):
         super().refuse_early()
         with located(file=self.case.file):
             self.beam.require_mass()
-            require_rideable(Layout.of(self.beam), self.settings)
+            require_rideable(Layout.of(self.beam), own := self.settings)
+            crossings, stations = len(own.speed) * len(self.passages), len(moving_stations(self.beam, own))
+            what = f"{crossings:,} crossings at {stations:,} stations"
+            limits.require_memory(8000.0 * crossings * (stations + 1), what, "moving.speed")
+            if crossings * (own.steps or 0) > limits.STEPS_IN_ALL:
+                problem = f"{crossings:,} crossings of so many steps are past the limit of {limits.STEPS_IN_ALL:,}"
+                raise InputError(f"{problem}; ask for fewer", "moving.steps")
 
     def _with(self, settings: Moving) -> Self:
         return type(self)(self.case.replace(moving=settings, published=()))
@@ -54,7 +65,10 @@ class MovingAnalysis(Analysis[MovingResult]):
     def parts(self) -> list[Self]:
         own = self.settings
         chunks = np.array_split(own.speed, -(-len(own.speed) // _SPEEDS_IN_A_PART))
-        return [self._with(own.only(passage, speed=chunk)) for passage in own.passages for chunk in chunks]
+        parts = [self._with(own.only(passage, speed=chunk)) for passage in own.passages for chunk in chunks]
+        for part in parts:
+            part.is_large = self.is_large
+        return parts
 
     def joined(self, solutions: list[MovingResult]) -> MovingResult:
         return joined(solutions, axis=0)
@@ -74,7 +88,7 @@ class MovingAnalysis(Analysis[MovingResult]):
         if not self.settings.has_mass:
             return None
         parts = [_without_mass(self.settings.only(passage)) for passage in self.passages]
-        return joined([analytic.moving(self.beam, part, lean=True) for part in parts], axis=0)
+        return joined([analytic.moving(self.beam, part, lean=self.is_large) for part in parts], axis=0)
 
     @cached_property
     def doubt(self) -> float:
@@ -183,9 +197,9 @@ class MovingAnalysis(Analysis[MovingResult]):
             "truncation_error": self.doubt,
         }
         if trial:
-            record.facts["steps"] = trial.steps
+            record.facts["steps"], most = trial.steps, "up to " * (not settings.steps and len(self.parts()) > 1)
             record.notes.append(
-                f"Newmark, {trial.steps} steps, beta = {settings.beta:g}, gamma = {settings.gamma:g}; "
+                f"Newmark, {most}{trial.steps} steps, beta = {settings.beta:g}, gamma = {settings.gamma:g}; "
                 f"acceleration cut-off {exact.acceleration_cutoff:.5g} Hz"
             )
         if self.bare:
@@ -205,8 +219,16 @@ class MovingAnalysis(Analysis[MovingResult]):
         worst = self._crossing(int(row), stations=[exact.stations[station]], quantities=["deflection"])
         with collected():  # the run has given its warnings
             own = trial and fem.moving(self.beam, worst, mesh_of(self.case), trial.steps, **self.formulation)
-            bare = self.bare and analytic.moving(self.beam, _without_mass(worst))
-            charts = [history_chart(analytic.moving(self.beam, worst), own, bare)]
+            if self.is_large:
+                true, bare = (
+                    analytic.moving(self.beam, worst),
+                    self.bare and analytic.moving(self.beam, _without_mass(worst)),
+                )
+            charts = [
+                history_chart(true, own, bare, (0, 0))
+                if self.is_large
+                else history_chart(exact, own, self.bare, (int(row), int(station)))
+            ]
         if len(exact.speeds) > 1 and (self.passages[1:] or len(self.passages[0].axles) > 4):
             return [envelope_chart(exact, trial, label), *charts]
         if len(exact.speeds) > 1 and np.isfinite(exact.amplification).any():

@@ -15,19 +15,21 @@ def crossing_words(result: MovingResult, row: int) -> str:
     return " ".join(filter(None, [result.trains[row], way, f"at {result.speeds[row]:.6g} m/s"]))
 
 
-def history_chart(exact: MovingResult, trial: MovingResult | None, bare: MovingResult | None) -> Chart:
-    """Of results with one crossing and one station."""
+def history_chart(
+    exact: MovingResult, trial: MovingResult | None, bare: MovingResult | None, at: tuple[int, int]
+) -> Chart:
+    """Of this crossing and station; `trial` has no other."""
     panels = []
     for name, unit in _HISTORIES:
         own = (trial.time[0], getattr(trial, name)[0, 0]) if trial else None
-        true = exact.time[0], getattr(exact, name)[0, 0]
+        true = exact.time[at[0]], getattr(exact, name)[at]
         panel, *error = history_panels(name, unit, true, own, error=name in ("deflection", "moment"))
         panels += [panel, *error]
         if bare:
             panel.series[0].label = "converged"
-            panel.series.append(Series.of("bare force", "guide", *thinned(bare.time[0], getattr(bare, name)[0, 0])))
+            panel.series.append(Series.of("bare force", "guide", *thinned(bare.time[at[0]], getattr(bare, name)[at])))
     caption = (
-        f"Histories at x = {exact.stations[0]:.6g} m, {crossing_words(exact, 0)}, where the deflection "
+        f"Histories at x = {exact.stations[at[1]]:.6g} m, {crossing_words(exact, at[0])}, where the deflection "
         f"is largest. Acceleration holds the modes up to {exact.acceleration_cutoff:.5g} Hz."
     )
     return Chart("history", caption, panels)

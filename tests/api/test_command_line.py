@@ -20,7 +20,9 @@ def test_tables_fit_80_columns(cli, name):
 
 
 def test_the_main_job_shows_both_frequencies_in_both_units(cli):
-    assert re.search(r"omega 1 +fem +71\.8864 +71\.8863 +11\.4411 +11\.4411 .* pass", cli("run", "crane-girder").out)
+    assert re.search(
+        r"Frequency, mode 1 +71\.8864 +71\.8863 +11\.4411 +11\.4411 .* pass", cli("run", "crane-girder").out
+    )
 
 
 def test_a_narrow_terminal_never_cuts_a_number(cli, monkeypatch):

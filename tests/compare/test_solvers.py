@@ -94,7 +94,7 @@ def test_opensees_on_the_suite(opensees):
     result = bc.validate(solver=opensees)
     assert result.passed
     assert result.counts["pass"] > 300
-    assert {row.analysis for row in result.rows if row.verdict == "pass"} == {"static", "modal", "moving"}
+    assert {row.analysis for row in result.rows if row.verdict == "pass"} == {"static", "modal", "moving", "transient"}
 
 
 @pytest.mark.parametrize("seed", range(16))

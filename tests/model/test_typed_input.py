@@ -34,7 +34,7 @@ def test_a_warning_is_said_once_and_kept_everywhere(cli, tmp_path, name, words):
     assert any(words in message for message in kept)
     assert finished.err == "".join(f"beamcheck: warning: {message}\n" for message in kept)
     report = (tmp_path / "r.md").read_text("utf-8")
-    assert report.index("PASSED") < report.index("Warning:") < report.index("inputs")
+    assert report.index("PASSED") < report.index("Warning:") < report.index("Signature")
 
 
 @pytest.mark.filterwarnings("ignore::beamcheck.model.InputWarning")

@@ -86,7 +86,7 @@ def test_moving_loads_on_varying_beams(theory, element):
     ("theory", "element", "meshes"),
     [
         ("euler-bernoulli", "standard", [16, 32, 64]),
-        ("euler-bernoulli", "high-order", [4, 8, 16]),
+        ("euler-bernoulli", "high-order", [3, 6, 12]),
         ("timoshenko", "standard", [128, 256, 512]),
         ("timoshenko", "linear-reduced", [32, 64, 128]),
         ("shear", "linear-full", [512, 1024, 2048]),
