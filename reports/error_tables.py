@@ -30,6 +30,7 @@ def error_tables(rows: list[Row]) -> list[Table]:
 
 def error_table(rows: list[Row]) -> Table:
     sizes: dict[str, float] = defaultdict(float)
+    several = len({row.case for row in rows}) > 1
     for row in rows:
         sizes[_family(row)] = max(sizes[_family(row)], abs(row.reference or 0))
 
@@ -45,7 +46,7 @@ def error_table(rows: list[Row]) -> Table:
         return "0" if is_noise(row, value) else figures(value / display_unit(_family(row), sizes[_family(row)])[1])
 
     def hertz(row: Row, value: float | None) -> str:
-        return figures(value / tau) if row.quantity == "omega" and value is not None else ""
+        return figures(value / tau) if row.quantity == "omega" and value is not None and not several else ""
 
     def lag(row: Row) -> str:
         angle = row.varied.get("reference_phase")
@@ -64,7 +65,7 @@ def error_table(rows: list[Row]) -> Table:
         if "phase" not in key and key != "refined"
     ]
     optional: list[Column] = [
-        *([("case", False, lambda row: row.case)] if len({row.case for row in rows}) > 1 else []),
+        *([("case", False, lambda row: row.case)] if several else []),
         *(({"frequency": "f [Hz]"}.get(key, key), True, partial(_setting, key)) for key in keys),
         measured("v", "m/s", lambda row: row.speed),
         ("method", False, lambda row: method_name(row.method)),

@@ -29,6 +29,11 @@ def read_history(path: Path) -> Floats:
         return _peer(text, header)
     table = read_tables([path], Reading())[0]
     filled = [n for n, heading in enumerate(table.headings) if heading.text]
+    named = [n for n in filled if set(folded(table.headings[n].text).split()) & {"factor", "acceleration", "acc"}]
+    if len(filled) > 2 and len(named) == len(table.with_role("time")) == 1:
+        unused = [table.headings[n].text for n in filled if n not in (*named, *table.with_role("time"))]
+        table.notes.append(f"columns not used: {', '.join(unused)}")
+        filled = [*table.with_role("time"), *named]
     if len(filled) != 2:
         raise InputError(f"has {len(filled)} columns; give two, the time and then the factor")
     time = (table.with_role("time") or filled)[0]

@@ -18,6 +18,8 @@ _NAMES = {
     "deflection": "deflection|defl|w|displacement|disp|displ|vertical displacement|vertical deflection|uy|uz|u2|u3|dy|"
     "dz|u y|u z|delta|δ|midspan deflection|amplitude|magnitude|deflection amplitude|displacement amplitude",
     "phase": "phase|phase lag|lag|phase angle",
+    "offset": "offset|axle offset",
+    "force": "force|load|axle force|axle load",
     "real": "real|re|real part",
     "imaginary": "imaginary|imag|im|imaginary part",
     "rotation": "rotation|rot|theta|θ|slope|phi|rotz|roty|rz|ry|ur2|ur3|r2|r3",
