@@ -18,6 +18,7 @@ Elements: TypeAlias = int | Sequence[int] | None
 
 # Near resonance, with 1% damping, an amplitude is wrong by about fifty times the frequency's error.
 _RESONANT_FREQUENCY_ERROR = 1e-5
+_MANY_INTERVALS = 200
 _MOST_FOR_RESONANCE = 480
 
 
@@ -98,6 +99,8 @@ def _default(layout: Layout, modes: int) -> int:
         decay_rate = min(max(decay_rate, steepest), max(np.median(np.sqrt(tension / own.EI)), 700 / layout.length))
     half_waves = modes + np.count_nonzero(layout.holds_deflection[1:-1])
     wanted = float(np.max([20, 6 * half_waves, 3 * decay_rate * layout.length, 2 * len(layout.EI)]))
+    if len(layout.EI) > _MANY_INTERVALS:  # a few equal spans with one element more would trap the modes
+        wanted = float(np.ceil(layout.lengths / layout.length * wanted - 0.1).clip(1).sum())
     return int(min(wanted, limits.ELEMENTS))
 
 

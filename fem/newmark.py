@@ -68,15 +68,17 @@ class ModalStepper:
         a[-2], d[-1] = 1, 1
         keep, pull = np.tile(self.keep, (len(a), 1)), np.tile(self.pull, (len(a), 1))
         forced, free = (np.empty((self.BLOCK, len(a), len(self.weights))), np.empty((self.BLOCK, 2, len(self.keep))))
+        weights, loses = np.ascontiguousarray(self.weights.T), (self.keep != 1).any()
         for step in range(self.BLOCK):
             rows = inputs[step :: self.BLOCK]
-            d *= keep
+            if loses:
+                d *= keep
             d -= np.multiply(pull, a, out=scratch)
             d[: len(rows)] += rows
             if self.start:
                 d[0] += self.start.pop(0) * inputs[0]
             a += d
-            np.matmul(a, self.weights.T, out=forced[step])
+            np.matmul(a, weights, out=forced[step])
             free[step] = a[-2:]
 
         ends, states = np.stack([a, d], axis=1), np.empty((blocks, *self.state.shape))

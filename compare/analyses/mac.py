@@ -10,7 +10,7 @@ from ...model.layout import Layout
 
 
 def mac(
-    beam: Beam, exact: ModalResult, trial: ModalResult, more: Callable[[int], ModalResult]
+    beam: Beam, exact: ModalResult, trial: ModalResult, more: Callable[[int], ModalResult], tolerance: float
 ) -> list[tuple[float, str]]:
     """For each trial mode its MAC, and a note where it is taken against a subspace.
 
@@ -23,8 +23,8 @@ def mac(
     while True:
         scores = _project(beam, exact, trial, reach)
         could_repeat = exact.omega[-1] <= (omega + reach).max() and len(exact.omega) < limits.MODES
-        # Thousands of equal spans have thousands of close modes; a shape that matches already needs none of them.
-        good_enough = 1 - (1e-9 if len(exact.omega) * len(beam.supports) < 1000 else 1e-5)
+        # Thousands of equal spans have thousands of close modes. More of them could only raise a score that passes.
+        good_enough = 1 - (1e-9 if len(exact.omega) * len(beam.supports) < 1000 else tolerance / 10)
         costly = len(exact.omega) > 2 * count and len(exact.omega) * len(beam.supports) > 300_000
         if not could_repeat or costly or min(score for score, _ in scores) > good_enough:
             return scores

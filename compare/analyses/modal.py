@@ -44,7 +44,8 @@ class ModalAnalysis(SpectrumAnalysis[ModalResult]):
 
     def pairs(self, trial: ModalResult, *, shapes: bool = True) -> Pairs:
         yield from super().pairs(trial)
-        for mode, (score, note) in enumerate(mac(self.beam, self.exact, trial, self.at_least) if shapes else (), 1):
+        scores = mac(self.beam, self.exact, trial, self.at_least, self.case.tolerance_for(self.name)) if shapes else []
+        for mode, (score, note) in enumerate(scores, start=1):
             yield Target(analysis=self.name, quantity="mac", reference=1.0, scale=1.0, mode=mode, note=note), score
 
     def formulas(self) -> list[Row]:

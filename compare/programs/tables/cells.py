@@ -52,7 +52,7 @@ def plain_numbers(text: str, mark: str, decimal: str, width: int) -> Floats | No
         return None
     keys: dict[str, Any] = {"header": None, "dtype": float, "skip_blank_lines": False, "na_filter": False}
     try:
-        stream = io.BytesIO(text.rstrip().encode())
+        stream = io.BytesIO(text.encode().rstrip())
         values = pd.read_csv(stream, sep=mark.strip(" ") or r"\s+", decimal=decimal, **keys).to_numpy()
     except ValueError:
         return None

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -69,7 +70,7 @@ class Table:
             raise InputError(f"{names} could each be the {role}; choose with --column {role}=NAME")
         return found[0] if found else None
 
-    def numbers(self, key: int, others: Iterable[int]) -> tuple[list[int], Floats]:
+    def numbers(self, key: int, others: Iterable[int]) -> tuple[Any, Floats]:
         """The line numbers and the values, [column, row], of the key column and these others; NaN if empty."""
         columns = [key, *others]
         picked = [(line, [cells[n] if n < len(cells) else "" for n in columns], cells) for line, cells in self.rows]
@@ -99,7 +100,7 @@ class Table:
         if not lines:
             raise InputError("has no rows of numbers under its headings; check the file")
         if self.bulk is not None:
-            return [*lines, *range(_HEAD + 1, _HEAD + 1 + len(self.bulk))], np.vstack([values, self.bulk[:, columns]]).T
+            return np.append(lines, _HEAD + 1 + np.arange(len(self.bulk))), np.vstack([values, self.bulk[:, columns]]).T
         return lines, np.array(values).T
 
     def _number(self, cell: Cell, line: int, column: int, decimal: str, needed: bool) -> float:
