@@ -43,7 +43,7 @@ def errors_chart(result: Result) -> Chart | None:
     rows = _worst_of_each(
         judged, lambda row: row.case if several else (row.analysis, row.quantity, row.method, row.varied.get("solver"))
     )
-    if not several and len(every := _worst_of_each(judged, id)) <= _MOST_LINES / 2:
+    if not several and len(every := _worst_of_each(judged, id)) <= _MOST_LINES:
         rows = every
     rows = sorted(rows, key=lambda row: -_error(row) / (row.tolerance or 1))[:_MOST_LINES]
     if not rows:
@@ -57,7 +57,7 @@ def errors_chart(result: Result) -> Chart | None:
     steps = [(row.tolerance or 0, n + half) for n, row in enumerate(rows) for half in (-0.5, 0.5)]
     series.append(Series.of("tolerance", "guide", [x for x, _ in steps], [y for _, y in steps]))
     panel = Panel("errors", "|error|", "", series, log_x=True, y_names=[*map(name, rows)])
-    return Chart("overview", f"The worst error of each {'case' if several else 'quantity'}. {_AT_THE_LEFT}", [panel])
+    return Chart("overview", f"The largest errors beside their tolerance. {_AT_THE_LEFT}", [panel])
 
 
 def suite_chart(result: Result) -> Chart | None:

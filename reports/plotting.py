@@ -48,17 +48,19 @@ def _legend_text(series: Series) -> str:
 def _x_axis(label: str) -> tuple[str, float]:
     """The label and the unit's size, in the reader's units."""
     if label not in _MEASURED_AXES:
-        return {"seconds": "time to solve [s]"}.get(label, label), 1.0
+        return ("time to solve [ms]", 1e-3) if label == "seconds" else (label, 1.0)
     unit, factor = display_unit(_MEASURED_AXES[label], 1)
     return f"{label.split()[0]} [{unit}]", factor
 
 
 def _number_log_axis(axis: "Axis", limits: tuple[float, float], *, as_percent: bool) -> None:
     """Plain numbers, and some of them however short the range is."""
-    from matplotlib.ticker import LogLocator, NullLocator
+    from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
     ratio = max(limits) / min(limits)
-    axis.set_major_locator(LogLocator(subs=(1,) if ratio > 100 else (1, 2, 5) if ratio > 5 else "all", numticks=7))
+    axis.set_major_locator(
+        LogLocator(subs=(1,) if ratio > 100 else (1, 2, 5), numticks=7) if ratio > 8 else MaxNLocator(4)
+    )
     axis.set_minor_locator(NullLocator())
     axis.set_major_formatter(lambda value, _: f"{100 * value:.3g}%" if as_percent else f"{value:.6g}")
 
