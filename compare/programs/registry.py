@@ -52,12 +52,12 @@ def read_results(path: Path, *, sheets: bool) -> Results | None:
                 "is empty, so the run failed or printed nothing; see the solver's log and its output requests"
             )
         with collected():
-            head = decode(content[:_HEAD], str(path))
+            head = decode(content[:_HEAD], str(path)).replace("\xa0", " ")
         program = next((program for program in _RESULTS if program.recognises(head)), None)
         if program is None:
             return None
         with collected():  # a stray letter in a title changes no number
-            text = decode(content, str(path))
+            text = decode(content, str(path)).replace("\xa0", " ")
         results: Results = program.read(text)
         results.outputs = [
             own

@@ -1,6 +1,7 @@
 """Every data row of a file is judged, or listed as left out, or the file is refused."""
 
 import re
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -115,3 +116,12 @@ def test_weight_as_mass_in_millimetres(tmp_path):
 
 def test_gci_keeps_to_results_that_have_settled():
     assert bc.gci(RESULTS / "gci-settled.csv").summary.extrapolated.tolist() == [1.0]
+
+
+def test_a_listing_pasted_with_no_break_spaces_reads_the_same(tmp_path):
+    folder = Path(__file__).parents[2] / "support/inputs/results"
+    (pasted := tmp_path / "pasted.txt").write_text(
+        (folder / "ansys-lanczos.txt").read_text().replace(" ", "\xa0"), "utf-8"
+    )
+    clean = bc.check(folder / "girder.toml", folder / "ansys-lanczos.txt")
+    assert bc.check(folder / "girder.toml", pasted).rows == clean.rows
