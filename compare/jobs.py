@@ -10,7 +10,7 @@ from contextlib import contextmanager, suppress
 from typing import TypeVar
 
 from ..model import InputError
-from ..model.errors import warn
+from ..model.errors import collected, warn
 from ..model.results import Progress
 from ..model.threads import one_thread
 
@@ -19,9 +19,10 @@ T = TypeVar("T")
 _WORTH_A_POOL = 2.0
 
 
-def _call(job: Callable[[], T]) -> T:
-    with one_thread():
-        return job()
+def _call(job: Callable[[], T]) -> tuple[T, list[str]]:
+    """With its warnings, which would otherwise be lost in a worker."""
+    with one_thread(), collected() as doubts:
+        return job(), doubts
 
 
 def run_jobs(
@@ -51,10 +52,12 @@ def run_jobs(
                 if future.exception():
                     for earlier in futures:
                         earlier.result()
-                keep(futures[future], future.result())
+                keep(futures[future], future.result()[0])
         finally:
             for future in futures:
                 future.cancel()
+    for message in dict.fromkeys(message for future in futures for message in future.result()[1]):
+        warn(message)
     return [results[number] for number in range(len(jobs))]
 
 

@@ -145,6 +145,8 @@ def _level_to_use(rows: list[Row], refined: str) -> str:
         worst = governing(on_trial(rows))
         return f"No level meets {tolerance}" + (f": {label(worst)} is {error_text(worst.error)} out." if worst else ".")
     finer = min(allowed.values()) > _FINE and coarsest(dict.fromkeys(allowed, _FINE))
+    if finer == size:
+        return f"Of those tried, use {size} {refined}, which meet even {percent(_FINE)}."
     return f"Of those tried, use {size} {refined} for {tolerance}" + (
         f", or {finer} for {percent(_FINE)}." if finer else "."
     )

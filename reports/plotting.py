@@ -62,7 +62,7 @@ def _number_log_axis(axis: "Axis", limits: tuple[float, float], *, as_percent: b
         LogLocator(subs=(1,) if ratio > 100 else (1, 2, 5), numticks=7) if ratio > 8 else MaxNLocator(4)
     )
     axis.set_minor_locator(NullLocator())
-    axis.set_major_formatter(lambda value, _: f"{100 * value:.3g}%" if as_percent else f"{value:.6g}")
+    axis.set_major_formatter(lambda value, _: f"{100 * value:.6g}%" if as_percent else f"{value:.6g}")
 
 
 def draw_panel(panel: Panel, ax: "Axes") -> None:

@@ -93,7 +93,9 @@ def _refine_mesh(result: Result, refiner: Refiner, meshes: list[list[int]], solv
     levels = solve_all([*jobs, *([partial(refiner.solve, meshes[-1], 2 * steps)] if steps else [])])
     finer_step = levels.pop() if steps else levels[-1]
     if steps:
-        result.notes.append(f"The meshes share {steps} time steps; time_error is what halving them shows to remain.")
+        result.notes.append(
+            f"The meshes share {steps} time steps; the time error is what halving them shows to remain."
+        )
     _study(result, refiner, "elements", levels, finer_step)
 
 
@@ -107,7 +109,7 @@ def _refine_step(
     *levels, finer_step = solve_all([partial(refiner.solve, mesh, count, only_stepped=True) for count in every])
     result.notes.append(
         f"The time steps share a mesh of {finer_step.elements} elements; "
-        f"space_error is the error that remains at {finer_step.steps} steps."
+        f"the space error is what remains at {finer_step.steps} steps."
     )
     _study(result, refiner, "steps", levels, finer_step)
 

@@ -153,3 +153,10 @@ def test_one_bad_row_in_a_long_history_is_found(tmp_path, cell, found):
             bc.check(case, file)
     else:
         assert [row.verdict for row in bc.check(case, file).rows] == [found or "pass"] * 2
+
+
+def test_a_workers_warning_stays_with_the_result():
+    moving = {"speed": 150, "axles": [{"force": 1e6}, {**SPRUNG, "force": 100, "offset": 3}]}
+    with ThreadPoolExecutor(2) as executor, pytest.warns(bc.InputWarning, match="tension"):
+        result = bc.run(bc.Case(beam=SPAN, moving=moving), executor=executor)
+    assert sum("tension" in message for message in result.warnings) == 1
