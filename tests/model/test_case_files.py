@@ -76,7 +76,7 @@ def changed(old, new):
         (
             SPAN + CROSSING.replace("20", "{ from = 1, to = 9, count = 9000 }") + "steps = 9000000",
             "moving.steps",
-            "memory",
+            "past the limit",
         ),
         (SPAN[: SPAN.index("[[support]]")] + CROSSING, "support", "unsupported"),
         (SPAN + '[[published]]\nquantity = "shear"\nx = 4\nvalue = 1', "published.1", "side"),
