@@ -240,7 +240,7 @@ class _Crossing:
             total, responses, rounds = total + change, responses + added, rounds + 1
             errors, count = self._errors(rounds, self.judged, change, total), modes.counts[rounds]
             small = max(errors[_DEFLECTION].max(), errors[_MOMENT].max() / 10) <= good_enough(count)
-            if (modes.hears_all(rounds) and small) or count == modes.available:
+            if (modes.hears_all(rounds) and (small or count >= modes.vibration.affordable)) or count == modes.available:
                 break
         errors *= count < modes.vibration.available
         errors[_DEFLECTION] += self._lag(rounds, speed)
@@ -262,6 +262,7 @@ class _Crossing:
             heard = errors[_ACCELERATION].max() / 10 if self.moving.acceleration_cutoff else 0
             small = max(errors[_DEFLECTION].max(), errors[_MOMENT].max() / 10, heard) <= _RIDING_SETTLED
             costly = rounds > 2 and steps * modes.counts[rounds] > _MOST_RIDING_WORK
+            costly |= modes.counts[rounds] >= modes.vibration.affordable
             if (modes.hears_all(rounds) and (small or costly)) or modes.counts[rounds] == modes.available:
                 break
         if response.turns_to_tension:

@@ -138,7 +138,7 @@ class _Response:
             errors[1] = np.maximum(errors[1], errors[0])
             passed = added[-1].mu.imag.max() > tau * self.settings.frequency_to_resolve or not added[-1].mu.imag.all()
             enough = passed and max(errors[0].max(), errors[1].max() / 10) <= good_enough(self.modes)
-            if enough or self.modes * len(grid) > _MOST_STATES:
+            if enough or (passed and self.modes >= self.vibration.affordable) or self.modes * len(grid) > _MOST_STATES:
                 break
         self.groups += self._lag()
         return errors * (self.modes < self.vibration.available)

@@ -24,6 +24,8 @@ class Vibration:
         require_stable(Layout.of(beam))
         self.layout = layout = layout or graded(Layout.of(beam))
         self._rigid, self.available = rigid_modes(layout), beam.mode_count
+        self.affordable = 350 if layout.varies.any() else limits.MODES
+        """Past this many modes a sum stops, and states its error: on a varying beam, more would take minutes."""
         mass = layout.mass @ layout.lengths + layout.point_mass.sum()
         inertia = layout.rotary_inertia @ layout.lengths + layout.point_inertia.sum()
         typical = layout.EI.min() / (layout.length * (mass * layout.length**2 + inertia))

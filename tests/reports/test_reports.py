@@ -39,7 +39,17 @@ def test_html_keeps_text_as_text_and_needs_no_other_file(titled, tmp_path):
     assert TITLE in svg_text(base64.b64decode(figures[1]))
     assert len(figures) == page.count("src=") == 7
     assert "http" not in page.replace("".join(figures), "")
-    order = ["PASSED", "Signature", "Inputs", "Signs:", "Reference:", "Mode shapes", ">verdict", "numpy", "verification"]
+    order = [
+        "PASSED",
+        "Signature",
+        "Inputs",
+        "Signs:",
+        "Reference:",
+        "Mode shapes",
+        ">verdict",
+        "numpy",
+        "verification",
+    ]
     assert sorted(order, key=page[page.index("<main>") :].index) == order
 
 
