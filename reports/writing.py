@@ -99,6 +99,13 @@ def _svg(picture: Picture) -> bytes:
     with glyphs, matplotlib.style.context(["default", _STYLE]):
         subject = picture.subject
         figure = beam_figure(subject, picture.nodes) if isinstance(subject, Case) else chart_figure(subject)
+        if engine := figure.get_layout_engine():
+            # The layout's last digits change from run to run, and would change the SVG's ids.
+            engine.execute(figure)
+            figure.set_layout_engine(None)
+            for ax in figure.axes:
+                left, bottom, width, height = (round(edge, 4) for edge in ax.get_position().bounds)
+                ax.set_position((left, bottom, width, height))
         figure.savefig(stream, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
     return re.sub(rb"<!DOCTYPE[^>]*>", b"", stream.getvalue(), count=1)
 
