@@ -65,8 +65,8 @@ class _Modes:
         require_supported(self.vibration.layout)
         require_rideable(self.vibration.layout, moving)
         self.available = int(min(self.vibration.available, limits.MODES))
-        self.lowest = np.sqrt(self.vibration.spectrum.lowest(min(3, self.available))) / tau
-        self.cutoff = acceleration_cutoff(moving, self.lowest)
+        lowest = np.sqrt(self.vibration.spectrum.lowest(min(3, self.available))) / tau
+        self.cutoff = acceleration_cutoff(moving, lowest)
         self.rounds: list[list[Batch]] = []
         self.counts = [0]
         self.critical_speed = np.inf
@@ -99,7 +99,7 @@ class _Stations:
 
     def __init__(self, modes: _Modes, beam: Beam, x: Floats) -> None:
         self.modes, self.x, layout = modes, x, modes.vibration.layout
-        self.moves = ~np.isin(x, layout.x[layout.fixes_deflection])
+        self.moves = layout.can_deflect(x)
         self.lines = {n: [influence_line(beam, OUTPUTS[n], at) for at in x] for n in (_DEFLECTION, _MOMENT)}
         self._rounds: list[list[ModeGroup]] = []
 
@@ -133,7 +133,6 @@ class _Crossing:
     def __init__(self, stations: _Stations, passage: Passage) -> None:
         self.stations, self.passage, self.modes = stations, passage, stations.modes
         self.moving, self.convoy = self.modes.moving, Convoy(passage, self.modes.vibration.layout.length)
-        self.rides = any(axle.mass for axle in passage.axles)
         self.judged = [_DEFLECTION, *[_MOMENT] * ("moment" in self.moving.quantities)]
         # How far the first axle has gone when any axle passes a station or an end: the kinks.
         ends = [0, *self.convoy.from_entry(stations.x), self.convoy.length]
@@ -176,7 +175,7 @@ class _Crossing:
         peak, error = np.zeros((2, len(OUTPUTS), len(speeds), count))
         for n, (speed, distance) in enumerate(zip(speeds, distances, strict=True)):
             grid = self._grid(distance, _INSTANTS)
-            responses, sampled, error[:, n] = (self._ride if self.rides else self._converge)(speed, grid)
+            responses, sampled, error[:, n] = (self._ride if self.passage.has_mass else self._converge)(speed, grid)
             if others := [k for k in range(len(OUTPUTS)) if k not in sampled and (k == _ACCELERATION or not lean)]:
                 sampled |= zip(others, self._sum(responses, grid, others), strict=True)
             for k in [_DEFLECTION] if lean else sampled:

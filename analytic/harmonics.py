@@ -23,7 +23,7 @@ from ..model import Beam, Harmonic, HarmonicResult, InputError, limits
 from ..model.arrays import Complexes, Floats
 from ..model.forced import driven
 from ..model.kinematics import require_supported, rigid_modes
-from ..model.layout import Layout, locate, moving_stations
+from ..model.layout import Layout, moving_stations
 from ..model.threads import one_thread
 from .equations import TERMS
 from .statics import Fields, dynamic_loading, loaded_layout, solve
@@ -118,10 +118,5 @@ class _Superposed:
     stiffening: Complexes
 
     def values(self, quantity: str, x: Floats, side: str) -> Floats:
-        parts = []
-        for batch in self.batches:
-            piece, along = locate(batch.edges, x, side)
-            series = batch.equations.read(quantity, batch.pieces, batch.series)[:, :, piece]
-            parts.append(np.polynomial.polynomial.polyval(along, series, tensor=False))
-        total = self.weights @ np.concatenate(parts)
+        total = self.weights @ np.concatenate([batch.at_each_trial(quantity, x, side) for batch in self.batches])
         return np.asarray(total / self.stiffening[:, None] if quantity in ("deflection", "rotation") else total)

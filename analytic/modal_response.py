@@ -37,7 +37,7 @@ class ModeGroup:
         self.mode, self.poles, residues = Poles.of(omega, moving)
         layout, a1 = batch.equations.layout, moving.rayleigh[1]
         w, M = (batch.values(quantity, stations).T for quantity in ("deflection", "moment"))
-        w[np.isin(stations, layout.x[layout.fixes_deflection])] = 0
+        w[~layout.can_deflect(stations)] = 0
         heard = w * (omega <= cutoff)
         mu = self.poles
         factors = ((w, 1), (w, mu), (heard, mu**2), (M, 1 + a1 * mu))

@@ -31,15 +31,16 @@ class Fields:
     def edges(self) -> Floats:
         return self.pieces.edges
 
-    def _coefficients(self, quantity: str) -> Floats:
-        return self.equations.read(quantity, self.pieces, self.series)[:, 0]
-
     def values(self, quantity: str, x: Floats, side: str = "right") -> Floats:
+        return np.asarray(self.at_each_trial(quantity, x, side)[0])
+
+    def at_each_trial(self, quantity: str, x: Floats, side: str) -> Floats:
         piece, along = locate(self.edges, x, side)
-        return np.asarray(polynomial.polyval(along, self._coefficients(quantity)[:, piece], tensor=False))
+        series = self.equations.read(quantity, self.pieces, self.series)[:, :, piece]
+        return np.asarray(polynomial.polyval(along, series, tensor=False))
 
     def extremes(self, quantity: str) -> tuple[Extreme, Extreme]:
-        coefficients = self._coefficients(quantity)
+        coefficients = self.equations.read(quantity, self.pieces, self.series)[:, 0]
         least = self._greatest(-coefficients)
         return Extreme(-least.value, least.x), self._greatest(coefficients)
 

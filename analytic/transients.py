@@ -91,7 +91,7 @@ class _Response:
         self.vibration = Vibration(beam, layout)
         equations, pieces = vibrating(layout, np.zeros(1)).cut()
         self.fields = solve(equations, pieces, self.loading(equations.layout, pieces))
-        self.moves = ~np.isin(self.stations, layout.x[layout.fixes_deflection])
+        self.moves = layout.can_deflect(self.stations)
         self.static = np.array([self.fields.values(quantity, self.stations) for quantity in _QUANTITIES])
         self.static[0] *= self.moves
         self.unexplained, self.modes = self.static.copy(), 0

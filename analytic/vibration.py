@@ -14,6 +14,8 @@ from .shapes import CLOSE, Batch, Shapes, batches, runs
 from .stability import require_stable
 from .varying import graded, vibrating
 
+_FIRST_ROUND = 12
+
 
 class Vibration:
     """A beam's free vibration, whose modes are found as they are asked for."""
@@ -32,12 +34,12 @@ class Vibration:
         equations = partial(vibrating, layout)
         self.spectrum = Spectrum(equations, typical * 4.0 ** np.arange(150), len(self._rigid))
 
-    def next_round(self, start: int, least: int = 12) -> list[Batch]:
+    def next_round(self, start: int) -> list[Batch]:
         """About as many modes again, after the first `start`. A round never ends inside a cluster."""
         most = int(min(self.available, limits.MODES))
         stop = wanted = start
         while stop <= start:
-            wanted = min(max(2 * wanted, least), most)
+            wanted = min(max(2 * wanted, _FIRST_ROUND), most)
             stop = runs(self.spectrum.lowest(wanted + (wanted < most)), CLOSE)[-1].start if wanted < most else wanted
         return self.shapes(start, int(stop))
 

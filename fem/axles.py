@@ -21,7 +21,7 @@ class Axles:
         self.way, mesh, layout = 1 if passage.direction == "right" else -1, structure.mesh, structure.layout
         self._element, xi = locate(mesh.nodes, stations)
         self._arm, self._on_node = xi * mesh.h[mesh.interval[self._element]], np.minimum(xi, 1 - xi) < 1e-12
-        moves = sparse.diags_array(1.0 - np.isin(stations, layout.x[layout.fixes_deflection]))
+        moves = sparse.diags_array(layout.can_deflect(stations).astype(float))
         moment, inertial = field_rows(stiffness, "moment", stations, "right")
         self.readout = sparse.vstack([moves @ structure.interpolation(stations), moment], format="csr")
         """The stations' deflections, then their moments."""

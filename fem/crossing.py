@@ -19,7 +19,7 @@ from . import eigen
 from .axles import Axles
 from .mesh import Elements, divisions
 from .newmark import ModalStepper, Newmark, least_stable_steps, modal_damping, step_directly
-from .peaks import crests
+from .peaks import HISTORY_SETTLED, PEAK_SETTLED, crests, peak_change
 from .riding import contact_forces
 from .stability import stable_structure
 from .structure import Stiffness, Structure
@@ -31,8 +31,6 @@ Method = Literal["auto", "modal", "direct"]
 _FEW_UNKNOWNS, _MANY_UNKNOWNS = 1000, 3000
 _KEPT_MODES, _STATIONS_AT_ONCE, _LEAN_STEPS = 200, 32, 2000
 _VALUES_AT_ONCE, _VALUES_KEPT = 1_200_000, 25_000_000
-# Changes on halving the step that keep a peak within 0.1%, and acceleration or a whole history within 0.5%.
-_PEAK_SETTLED, _HISTORY_SETTLED = 3e-4, 1e-3
 # Undamped high modes never stay in phase, so the whole history gets only a few more halvings.
 _HALVINGS_FOR_HISTORY, _VALUES_FOR_HISTORY = 3, 4e6
 _MOST_RIDING_STEPS = 300_000
@@ -99,21 +97,15 @@ def _refined(sweep: Callable[[int], tuple[MovingResult, Floats]], steps: int, mo
     while 2 * steps <= (_MOST_RIDING_STEPS if moving.has_mass else limits.STEPS // 4):
         steps *= 2
         fine, hidden = sweep(steps)
-
-        def change(name: str, hides: Floats, fine: MovingResult = fine, coarse: MovingResult = coarse) -> float:
-            peak = getattr(fine, name)
-            if peak is None:
-                return 0.0
-            scale = np.maximum(peak, 0.01 * peak.max()) + 1e-300
-            return float((np.maximum(np.abs(peak - getattr(coarse, name)), hides) / scale).max())
-
-        shaken = moving.acceleration_cutoff and change("peak_acceleration", hidden[1]) > _HISTORY_SETTLED
-        peaks = max(change("peak_deflection", hidden[0]), change("peak_moment", hidden[2]) / 2)
-        settled = settled + 1 if peaks < _PEAK_SETTLED and not shaken else 0
+        moved = peak_change(coarse.peak_deflection, fine.peak_deflection, hidden[0])
+        if coarse.peak_moment is not None and fine.peak_moment is not None:
+            moved = max(moved, peak_change(coarse.peak_moment, fine.peak_moment, hidden[2]) / 2)
+        shaken = peak_change(coarse.peak_acceleration, fine.peak_acceleration, hidden[1]) > HISTORY_SETTLED
+        settled = settled + 1 if moved < PEAK_SETTLED and not (moving.acceleration_cutoff and shaken) else 0
         stride = 2 if fine.time.shape[1] > coarse.time.shape[1] else 1
         drift = np.abs(fine.deflection[..., ::stride] - coarse.deflection).max(axis=-1)
         costly = settled > _HALVINGS_FOR_HISTORY or steps * fine.peak_deflection.size > _VALUES_FOR_HISTORY
-        if settled and (costly or change("peak_deflection", drift) < _HISTORY_SETTLED):
+        if settled and (costly or peak_change(coarse.peak_deflection, fine.peak_deflection, drift) < HISTORY_SETTLED):
             return fine
         coarse = fine
     return coarse
@@ -181,7 +173,7 @@ class _Crossing:
         peak, hidden = np.zeros((2, 3, len(speeds), count))
         distances = self.modes.structure.layout.length + self.passage.length + speeds * moving.after
         # As a function of the travel, bare forces are the same at every speed.
-        rides, shared = any(axle.mass for axle in self.passage.axles), None
+        rides, shared = self.passage.has_mass, None
         if len(speeds) > 1 and not (moving.after or rides) and steps * len(self.modes.omega2) < _VALUES_KEPT:
             shared = list(self._forcing(distances[0] * shares, None))
         for n, (speed, distance) in enumerate(zip(speeds, distances, strict=True)):

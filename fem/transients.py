@@ -18,14 +18,12 @@ from ..model.layout import Layout, moving_stations
 from ..model.threads import one_thread
 from .mesh import Elements, divisions
 from .newmark import ModalStepper, Newmark, least_stable_steps, modal_damping
-from .peaks import crests
+from .peaks import HISTORY_SETTLED, PEAK_SETTLED, crests, peak_change
 from .readout import Drive, field_rows
 from .stability import stable_structure
 from .structure import Stiffness
 from .vibration import modes_for_response
 
-# Changes on halving the step that keep a peak within 0.1%, and a whole history within 0.5%.
-_PEAK_SETTLED, _HISTORY_SETTLED = 3e-4, 1e-3
 _VALUES_AT_ONCE, _MOST_MODE_STEPS = 1_200_000, 4e8
 
 
@@ -55,19 +53,16 @@ def transient(
     while True:
         steps *= 2
         fine = response.step(steps)
-        error = max(_peak_change(coarse.deflection, fine.deflection), _peak_change(coarse.moment, fine.moment))
+        error = max(
+            peak_change(coarse.peak_deflection, *crests(fine.deflection)),
+            peak_change(coarse.peak_moment, *crests(fine.moment)),
+        )
         drift = np.abs(fine.deflection[:, ::2] - coarse.deflection).max() / (fine.peak_deflection.max() + 1e-300)
-        settled = settled + 1 if error < _PEAK_SETTLED else 0
+        settled = settled + 1 if error < PEAK_SETTLED else 0
         costly = steps * len(response.omega2) > _MOST_MODE_STEPS / 2 or 2 * steps > limits.STEPS // 2
-        if costly or settled > 3 or (settled > 1 and drift < _HISTORY_SETTLED):
+        if costly or settled > 3 or (settled > 1 and drift < HISTORY_SETTLED):
             return replace(fine, step_error=error)
         coarse = fine
-
-
-def _peak_change(before: Floats, after: Floats) -> float:
-    peak, hidden = crests(after)
-    change = np.maximum(np.abs(peak - crests(before)[0]), hidden)
-    return float((change / (np.maximum(peak, 0.01 * peak.max()) + 1e-300)).max())
 
 
 def sampled_history(settings: Transient, time: Floats) -> Floats:
@@ -91,7 +86,7 @@ class _Response:
             weights.append(on_z @ shapes + on_y @ shapes * self.omega2)
             whole.append(drive.read(quantity, stations, "right", static, 0 * static)[0])
         layout = self.structure.layout
-        moves: Floats = np.append(~np.isin(stations, layout.x[layout.fixes_deflection]), np.ones(len(stations)))
+        moves: Floats = np.append(layout.can_deflect(stations), np.ones(len(stations)))
         # A moment this far below the beam's own scale, as at a free end, is round-off and would never settle.
         size = np.abs(np.concatenate(weights) / self.omega2).sum(axis=1) + np.abs(np.concatenate(whole))
         moves[len(stations) :] *= size[len(stations) :] > 1e-9 * np.abs(static[self.structure.forces[:, 0]]).max()

@@ -82,7 +82,7 @@ class Moving(Stepped):
 
     @property
     def has_mass(self) -> bool:
-        return any(axle.mass for passage in self.passages for axle in passage.axles)
+        return any(passage.has_mass for passage in self.passages)
 
     def only(self, passage: Passage, **changes: Any) -> Self:
         """With this passage alone."""

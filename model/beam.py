@@ -33,9 +33,13 @@ class Beam(Record):
     axial: Axial | None = None
 
     @property
+    def varying_segments(self) -> list[bool]:
+        """For each segment, whether any property, or the axial force, changes within it."""
+        return [bool(s.varies or (self.axial and s.products.mass_per_length)) for s in self.segments]
+
+    @property
     def varies(self) -> bool:
-        """Whether any property, or the axial force, changes within a segment."""
-        return any(segment.varies or (self.axial and segment.products.mass_per_length) for segment in self.segments)
+        return any(self.varying_segments)
 
     @property
     def length(self) -> float:

@@ -55,9 +55,7 @@ class Layout:
         x = merge_points(merge_points(steps, attached), list(extra_joints))
         profile, middles = Profile(beam), (x[:-1] + x[1:]) / 2
         owners = profile.owners(middles)
-        varies = np.array([bool(s.varies or (beam.axial and s.products.mass_per_length)) for s in beam.segments])[
-            owners
-        ]
+        varies = np.array(beam.varying_segments)[owners]
         if beam.axial or varies.any():
             by_interval = _means(profile, x)
         else:
@@ -128,6 +126,9 @@ class Layout:
     @property
     def holds_deflection(self) -> Bools:
         return self.fixes_deflection | (self.translational > 0)
+
+    def can_deflect(self, stations: Floats) -> Bools:
+        return ~np.isin(stations, self.x[self.fixes_deflection])
 
 
 def _means(profile: Profile, x: Floats) -> Properties:

@@ -80,6 +80,10 @@ class Passage(NamedTuple):
     def length(self) -> float:
         return max(axle.offset for axle in self.axles)
 
+    @property
+    def has_mass(self) -> bool:
+        return any(axle.mass for axle in self.axles)
+
 
 def _standard(name: str) -> Train:
     coaches, coach, bogie, force = _HSLM[name]

@@ -122,10 +122,13 @@ class MovingAnalysis(Analysis[MovingResult]):
             columns=columns if len(self.passages) > 1 else {},
         )
 
+    @cached_property
+    def _peak_note(self) -> str:
+        error = np.asarray(self.exact.truncation_error).max()
+        return f"reference from {self.exact.modes} exact modes; truncation error about {error:.0e} at most"
+
     def peak(self, at: At) -> Target:
-        exact = self.exact
-        error = np.asarray(exact.truncation_error).max()
-        note = f"reference from {exact.modes} exact modes; truncation error about {error:.0e} at most"
+        exact, note = self.exact, self._peak_note
         note += f"; a bare force gives {self.bare.peak_deflection[at]:.6g} m" if self.bare else ""
         return self._target("peak_deflection", exact.peak_deflection, exact.truncation_error, at, note)
 
@@ -219,16 +222,11 @@ class MovingAnalysis(Analysis[MovingResult]):
         worst = self._crossing(int(row), stations=[exact.stations[station]], quantities=["deflection"])
         with collected():  # the run has given its warnings
             own = trial and fem.moving(self.beam, worst, mesh_of(self.case), trial.steps, **self.formulation)
+            drawn, bare, at = exact, self.bare, (int(row), int(station))
             if self.is_large:
-                true, bare = (
-                    analytic.moving(self.beam, worst),
-                    self.bare and analytic.moving(self.beam, _without_mass(worst)),
-                )
-            charts = [
-                history_chart(true, own, bare, (0, 0))
-                if self.is_large
-                else history_chart(exact, own, self.bare, (int(row), int(station)))
-            ]
+                drawn, at = analytic.moving(self.beam, worst), (0, 0)
+                bare = self.bare and analytic.moving(self.beam, _without_mass(worst))
+        charts = [history_chart(drawn, own, bare, at)]
         if len(exact.speeds) > 1 and (self.passages[1:] or len(self.passages[0].axles) > 4):
             return [envelope_chart(exact, trial, label), *charts]
         if len(exact.speeds) > 1 and np.isfinite(exact.amplification).any():

@@ -125,8 +125,6 @@ class TransientAnalysis(Analysis[TransientResult]):
         return self._pairs(time, history, np.abs(history).max(axis=1), moments)
 
     def dataset(self, listing: Listing) -> Dataset:
-        if self.settings is None:
-            raise InputError("a history needs a [transient] table; add one", "transient", self.case.file)
         duration = max(self.settings.duration, *(samples.at.max() for samples in listing.samples))
         stations, steps = (
             [samples.station for samples in listing.samples],

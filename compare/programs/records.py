@@ -10,6 +10,7 @@ from ...model.arrays import Floats
 from ...model.errors import collected, located, warn
 from ...model.text import decode, read_bytes
 from .lines import LARGEST_FILE
+from .tables.cells import is_workbook
 from .tables.headings import folded, is_unit, unit_spelling
 from .tables.table import Reading, Table, read_tables
 
@@ -24,7 +25,7 @@ def read_history(path: Path) -> Floats:
     if not content.strip():
         raise InputError("is empty; give rows of time and factor")
     with collected():
-        text = "" if content.startswith((b"PK\x03\x04", b"\xd0\xcf")) else decode(content, str(path))
+        text = "" if is_workbook(content) else decode(content, str(path))
     if header := _PEER.search(text[:3000]):
         return _peer(text, header)
     table = read_tables([path], Reading())[0]

@@ -18,7 +18,7 @@ from .nastran import f06
 from .nastran import writer as nastran_writer
 from .opensees import results as opensees
 from .output import Results
-from .tables.cells import read_grids
+from .tables.cells import is_workbook, read_grids
 
 _DECKS = (abaqus_deck, nastran_deck)
 _RESULTS = (opensees, sap, f06, calculix, ansys, abaqus)
@@ -45,7 +45,7 @@ def read_results(path: Path, *, sheets: bool) -> Results | None:
     """A program's own output; None for a plain table. `sheets` allows a workbook to be such output."""
     with located(file=str(path)):
         require_text(content := read_bytes(path, LARGEST_FILE), str(path))
-        if content.startswith((b"PK\x03\x04", b"\xd0\xcf")):
+        if is_workbook(content):
             return sap.read_sheets(read_grids(path, None)[0].values()) if sheets else None
         if not content or content.isspace():
             raise InputError(

@@ -36,6 +36,15 @@ def frequencies(lengths, EI, mass, elements, modes):
     return np.sqrt(ops.eigen("-genBandArpack", modes))
 
 
+def _midspan_peak(file, elements, steps, dt):
+    ops.recorder("Node", "-file", file, "-precision", 12, "-node", elements // 2, "-dof", 2, "disp")
+    ops.integrator("Newmark", 0.5, 0.25)
+    ops.analysis("Transient")
+    ops.analyze(steps, dt)
+    ops.wipe()
+    return np.abs(np.loadtxt(file)).max()
+
+
 def peak_deflections(length, EI, mass, force, speeds, elements, steps):
     """At midspan, as one force crosses a simple span."""
     h, travel = length / elements, np.linspace(0, elements, steps + 1)
@@ -56,12 +65,7 @@ def peak_deflections(length, EI, mass, force, speeds, elements, steps):
                     ops.timeSeries("Path", tag, "-dt", dt, "-values", *values.tolist(), "-startTime", first * dt)
                     ops.pattern("Plain", tag, tag)
                     ops.load(node, 0.0, force * (1 - dof), force * dof)
-            ops.recorder("Node", "-file", file, "-precision", 12, "-node", elements // 2, "-dof", 2, "disp")
-            ops.integrator("Newmark", 0.5, 0.25)
-            ops.analysis("Transient")
-            ops.analyze(steps, dt)
-            ops.wipe()
-            peaks.append(np.abs(np.loadtxt(file)).max())
+            peaks.append(_midspan_peak(file, elements, steps, dt))
     return np.array(peaks)
 
 
@@ -87,10 +91,5 @@ def train_peaks(length, EI, mass, axles, rayleigh, speeds, elements, steps):
                 ops.pattern("Plain", tag, tag)
                 ops.load(node, 0.0, 1.0 - dof, float(dof))
             ops.rayleigh(*rayleigh, 0.0, 0.0)
-            ops.recorder("Node", "-file", file, "-precision", 12, "-node", elements // 2, "-dof", 2, "disp")
-            ops.integrator("Newmark", 0.5, 0.25)
-            ops.analysis("Transient")
-            ops.analyze(steps, dt)
-            ops.wipe()
-            peaks.append(np.abs(np.loadtxt(file)).max())
+            peaks.append(_midspan_peak(file, elements, steps, dt))
     return np.array(peaks)

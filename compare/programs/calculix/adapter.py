@@ -16,7 +16,7 @@ from ..output import require_no_error
 from ..placing import Placer
 from ..process import executable, finished_run
 from . import results
-from .writer import write_deck
+from .writer import node_positions, write_deck
 
 
 class Calculix:
@@ -46,7 +46,7 @@ class Calculix:
         with finished_run(self.name, [self.program, "beam"], {"beam.inp": deck}) as (folder, printed):
             require_no_error(printed, r"\*ERROR", self.name)
             found = results.read((folder / "beam.dat").read_text("latin-1"))
-        x = np.interp(np.arange(2 * len(layout.x) - 1) / 2, np.arange(len(layout.x)), layout.x)
+        x = np.array(node_positions(model))
         geometry = Geometry(down=-np.eye(3)[1], x=dict(enumerate(x.tolist(), start=1)))
         values = Placer(found, geometry, job.beam, ModelUnits()).listing(found.outputs[-1]).samples[0].values
         if job.analysis == "static":

@@ -18,6 +18,12 @@ def _line(*items: object) -> str:
     return ", ".join(f"{item + 0.0:.12E}" if isinstance(item, float) else str(item) for item in items)
 
 
+def node_positions(model: Meshed) -> list[float]:
+    """The joints, with a node midway between each two."""
+    count = len(model.layout.x)
+    return list(np.interp(np.arange(2 * count - 1) / 2, np.arange(count), model.layout.x).tolist())
+
+
 def write_deck(model: Meshed, *, line_loads: bool = False) -> str:
     job, layout = model.job, model.layout
     springs = np.any([layout.rotational, layout.hinge_stiffness])
@@ -40,11 +46,9 @@ def write_deck(model: Meshed, *, line_loads: bool = False) -> str:
             "CalculiX's beams need mass throughout": job.analysis == "modal" and not layout.mass.all(),
         }
     )
-    count = len(layout.x)
-    x = np.interp(np.arange(2 * count - 1) / 2, np.arange(count), layout.x)
     lines = [
         *("** Written by beamcheck. Units: m, N, s.", "*HEADING", plain_title(job.case.name, 70), "*NODE, NSET=NALL"),
-        *(_line(node, place, 0.0, 0.0) for node, place in enumerate(x, start=1)),
+        *(_line(node, place, 0.0, 0.0) for node, place in enumerate(node_positions(model), start=1)),
         *_elements(model),
         *_attachments(model),
         *_steps(model),
@@ -69,7 +73,7 @@ def _section(segment: Segment) -> tuple[str, list[float]]:
 
 def _elements(model: Meshed) -> Iterator[str]:
     layout, beam = model.layout, model.job.beam
-    owners = np.searchsorted(beam.steps, layout.x[:-1] + layout.lengths / 2) - 1
+    owners = layout.profile.owners(layout.x[:-1] + layout.lengths / 2)
     for number, segment in enumerate(beam.segments):
         (kind, sizes), name = _section(segment), f"SEGMENT{number + 1}"
         assert segment.E is not None and segment.section is not None

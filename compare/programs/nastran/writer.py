@@ -64,7 +64,7 @@ def write_deck(model: Meshed, *, line_loads: bool = False) -> str:
 
 def _bars(model: Meshed) -> Iterator[str]:
     layout, beam, numbers = model.layout, model.job.beam, dict[tuple[float, ...], int]()
-    owners = np.searchsorted(beam.steps, layout.x[:-1] + layout.lengths / 2) - 1
+    owners = layout.profile.owners(layout.x[:-1] + layout.lengths / 2)
     for node, joint in model.nodes.items():
         yield _card("GRID", node, "", layout.x[joint], 0.0, 0.0)
     for n, start in enumerate(model.starts):

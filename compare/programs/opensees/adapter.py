@@ -103,10 +103,10 @@ class _Model:
 
     def __init__(self, job: Job) -> None:
         self.job, self.ops = job, _Script()
-        ops, static = self.ops, job.analysis == "static"
+        ops = self.ops
         self.meshed = Meshed.of(job)
         self.layout = layout = self.meshed.layout
-        self.x, self.settling = layout.x, layout.settlement * static
+        self.x, self.settling = layout.x, self.meshed.settlement
         if (layout.fixes_deflection & layout.fixes_rotation).all():
             raise Declined("on this mesh every node is clamped, which leaves OpenSees no unknowns")
         self.starts = list(range(1, len(self.x)))
@@ -214,21 +214,18 @@ class _Model:
         ops("analysis", "Static")
         ops("analyze", 1)
         ops("reactions")
-        reactions = [[ops("nodeReaction", node, 2) for node in holders[n]] for n in np.flatnonzero(layout.supported)]
-
-        asked = []  # just left and right of each station; at an end, just inside
-        for node in nearest(self.x, self.job.stations):
-            for element in np.clip([node - 1, node], 0, len(self.x) - 2):
-                tag = self.starts[element] if element == node else element + 2
-                asked.append((ops("nodeDisp", tag), ops("eleResponse", element + 1, "localForce"), element == node))
-        replies, fields = ops.run(), []
-        for moved, carried, at_start in asked:
-            _, V1, M1, _, V2, M2 = replies[carried]
-            fields.append([-replies[moved][1], -replies[moved][2], *((-M1, V1) if at_start else (M2, -V2))])
-        w, theta, M, V = np.reshape(fields, (-1, 2, 4)).transpose(2, 0, 1)
-        held = layout.holds_deflection[layout.supported]
-        totals = [sum(replies[n] for n in places) for places in reactions] * held
-        return Answer(deflection=w, rotation=theta, moment=M, shear=V, reactions=totals)
+        reactions = [[ops("nodeReaction", node, 2) for node in nodes] for nodes in holders]
+        tags = {node: node for node in range(1, len(self.x) + 1)} | dict(
+            zip(self.meshed.starts, self.starts, strict=True)
+        )
+        moved = {node: ops("nodeDisp", tag) for node, tag in tags.items()}
+        carried = [ops("eleResponse", n + 1, "localForce") for n in range(len(self.starts))]
+        replies = ops.run()
+        return self.meshed.static_answer(
+            {node: -np.array(replies[n][1:]) for node, n in moved.items()},
+            np.array([[(-M1, V1), (M2, -V2)] for _, V1, M1, _, V2, M2 in (replies[n] for n in carried)]),
+            [sum(replies[n] for n in places) for places in reactions] * layout.holds_deflection,
+        )
 
     def moving(self) -> Answer:
         ops, moving, speed, steps = self.ops, self.job.case.moving, self.job.speed, self.job.steps

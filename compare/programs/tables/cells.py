@@ -26,6 +26,11 @@ _UNSAVED_FORMULA = re.compile(rb'<c (?![^>]*t="str")[^>]*><f(?:[^>]*/>|[^<]*</f>
 _CONTENT = re.compile(r"""[^-=_*+|:#\s,;"]|\*{3}|#{3}|(?<![^\s,;"])-(?![^\s,;"])""")
 
 
+def is_workbook(content: bytes) -> bool:
+    """A new one or an old one."""
+    return content.startswith((b"PK\x03\x04", b"\xd0\xcf"))
+
+
 def read_grids(path: Path, sheet: str | None) -> tuple[dict[str, Grid], bool]:
     """The candidate grids by name, and whether they are a workbook's sheets."""
     content = read_bytes(path, _LARGEST_FILE)
@@ -39,9 +44,7 @@ def read_grids(path: Path, sheet: str | None) -> tuple[dict[str, Grid], bool]:
 def long_text(path: Path) -> str:
     """The text of a file so long that it pays to read its numbers in bulk; else nothing."""
     content = read_bytes(path, _LARGEST_FILE)
-    return (
-        "" if len(content) < _LONG or content.startswith((b"\xd0\xcf", b"PK\x03\x04")) else decode(content, str(path))
-    )
+    return "" if len(content) < _LONG or is_workbook(content) else decode(content, str(path))
 
 
 def plain_numbers(text: str, mark: str, decimal: str, width: int) -> Floats | None:
