@@ -8,6 +8,7 @@ from answers import FRAMES, frame_errors
 from frames import COLUMN, STEEL, THEORIES, distance, random_document, random_frame
 from scipy import sparse
 from scipy.spatial.transform import Rotation
+from worst import worst
 
 import beamcheck as bc
 from beamcheck import analytic
@@ -23,7 +24,7 @@ def spectrum(frame):
 
 @pytest.mark.parametrize("name", FRAMES)
 def test_the_reference_frames(name):
-    assert max(frame_errors(name, analytic).values()) < 1e-8
+    assert worst(frame_errors(name, analytic).values()) < 1e-8
 
 
 @SEEDS

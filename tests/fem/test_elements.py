@@ -3,6 +3,7 @@ import pytest
 from answers import NAMES, reference_errors
 from beams import uniform
 from scipy.linalg import eigh
+from worst import worst
 
 import beamcheck as bc
 from beamcheck import fem
@@ -12,7 +13,7 @@ DEEP = {"theory": "timoshenko", "kGA": 60, "rotary_inertia": 0.005}
 
 @pytest.mark.parametrize("name", NAMES)
 def test_reference_answers(name):
-    assert max(reference_errors(name, fem).values()) < 2e-4
+    assert worst(reference_errors(name, fem).values()) < 2e-4
 
 
 def test_hermite_matrices_are_the_textbook_ones():

@@ -5,6 +5,7 @@ import pytest
 from answers import FRAMES, frame_errors
 from beams import REFERENCE
 from frames import COLUMN, building, distance, random_frame, viaduct
+from worst import worst
 
 import beamcheck as bc
 from beamcheck import analytic, fem
@@ -12,7 +13,7 @@ from beamcheck import analytic, fem
 
 @pytest.mark.parametrize("name", FRAMES)
 def test_the_default_mesh_meets_the_references(name):
-    assert max(frame_errors(name, fem).values()) < 1e-3
+    assert worst(frame_errors(name, fem).values()) < 1e-3
 
 
 @pytest.mark.parametrize("seed", range(8))

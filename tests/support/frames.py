@@ -3,6 +3,7 @@
 from itertools import combinations, product
 
 import numpy as np
+from worst import worst
 
 import beamcheck as bc
 
@@ -112,4 +113,10 @@ def distance(trial, exact):
     """The largest difference in a motion, a reaction or an end force, as a share of the largest of its dimension."""
     peaks = np.repeat(exact.peaks, 3, axis=1)[:, None]
     scales = {"motions": peaks[..., :6], "reactions": peaks[..., 6:], "end_forces": peaks[:, None, :, 6:]}
-    return max(np.nanmax(abs(getattr(trial, name) - getattr(exact, name)) / scale) for name, scale in scales.items())
+    shares = []
+    for name, scale in scales.items():
+        found, right = getattr(trial, name), getattr(exact, name)
+        # Only what the frame does not settle may be NaN, and then on both sides.
+        is_unsettled = np.isnan(found) & np.isnan(right) & (name != "end_forces")
+        shares.append(worst((np.abs(found - right) / scale)[~is_unsettled]))
+    return worst(shares)

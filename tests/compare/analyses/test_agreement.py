@@ -5,8 +5,10 @@ import pytest
 from beams import INPUTS, THEORIES, random_beam, uniform
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from worst import worst
 
 import beamcheck as bc
+from beamcheck.fem import recovery
 
 seeds = st.integers(0, 10**6)
 FINE = bc.Fem(elements=120, element="high-order")
@@ -14,7 +16,20 @@ FINE = bc.Fem(elements=120, element="high-order")
 
 def worst_error(case):
     table = bc.run(case).table
-    return table[table.method == "fem"].error.abs().max()
+    return worst(table[table.method == "fem"].error)
+
+
+def test_a_value_that_is_not_a_number_is_no_agreement(monkeypatch):
+    honest = recovery.Fields.values
+
+    def without_moments(self, quantity, x, side):
+        return honest(self, quantity, x, side) * (np.nan if quantity == "moment" else 1)
+
+    case = bc.Case(beam=uniform(parts={"loads": [bc.Distributed(value=1)]}), static={})
+    assert worst_error(case) < 1e-9
+    monkeypatch.setattr(recovery.Fields, "values", without_moments)
+    assert not worst_error(case) < 1
+    assert bc.run(case).verdict == "failed"
 
 
 @pytest.mark.parametrize("theory", THEORIES)
@@ -72,9 +87,9 @@ def test_every_moving_quantity_by_default_at_free_and_sprung_ends(seed):
     axles = [bc.Axle(force=1e5, offset=offset) for offset in (0, *sorted(random.uniform(1, 9, 2)))]
     stations = [0, supports[0].at + 1e-3, 5, 10]
     moving = bc.Moving(speed=60, axles=axles, damping_ratio=0.02, acceleration_cutoff=60, stations=stations)
-    errors = bc.run(bc.Case(beam=beam, moving=moving)).table.groupby("quantity").error.agg(lambda e: e.abs().max())
+    errors = bc.run(bc.Case(beam=beam, moving=moving)).table.groupby("quantity").error.agg(worst)
     assert errors.pop("peak_acceleration") < 5e-3
-    assert errors.max() < 2e-3
+    assert worst(errors) < 2e-3
 
 
 def test_acceleration_at_a_free_end():
@@ -110,5 +125,5 @@ def test_mac_notices_a_poor_shape_and_forgives_a_repeated_one():
     twins = uniform(length=2, parts={"supports": [bc.Support(at=1, type="clamped")]})
     table = bc.run(bc.Case(beam=twins, modal={"modes": 3}), elements=80).table  # the third mode's twin is not asked for
     macs = table[table.quantity == "mac"]
-    assert macs.value.min() > 1 - 1e-8
+    assert worst(1 - macs.value) < 1e-8
     assert "subspace of modes 1 to 2" in macs.note.iloc[0]

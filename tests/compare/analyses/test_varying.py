@@ -7,6 +7,7 @@ from beams import THEORIES, random_beam, uniform
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import optimize, special
+from worst import worst
 
 import beamcheck as bc
 
@@ -21,7 +22,7 @@ def cone(tip, theory="euler-bernoulli", **parts):
 def test_reference_cases(name):
     for analysis, error in reference_errors(name, bc.analytic).items():
         assert error < (1e-5 if analysis == "moving" else 1e-9)
-    assert max(reference_errors(name, bc.fem).values()) < 1e-4
+    assert worst(reference_errors(name, bc.fem).values()) < 1e-4
 
 
 @pytest.mark.parametrize("tip", [0.3, 1e-2, 1e-4])
@@ -71,7 +72,7 @@ def test_the_two_sides_agree_on_varying_beams(theory, seed):
     case = bc.Case(
         beam=beam, fem={"elements": 120, "element": "high-order"}, static={}, modal={"modes": 6}, buckling={}
     )
-    assert bc.run(case).table.error.abs().max() < 1e-6
+    assert worst(bc.run(case).table.error) < 1e-6
 
 
 @pytest.mark.parametrize(("theory", "element"), [("euler-bernoulli", "standard"), ("timoshenko", "high-order")])

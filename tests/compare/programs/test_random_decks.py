@@ -12,6 +12,7 @@ from calculix_decks import calculix_deck
 from frames import random_document
 from installed import run_deck
 from nastran_decks import nastran_deck
+from worst import worst
 
 import beamcheck as bc
 
@@ -35,7 +36,7 @@ def judge(program, tmp_path):
 def largest_share(result):
     """Of the largest value of a step."""
     steps = result.table.query("quantity != 'mac'").groupby(["case", "analysis"])
-    return max((own.value - own.reference).abs().max() / own.reference.abs().max() for _, own in steps)
+    return worst(worst(rows.value - rows.reference) / worst(rows.reference) for _, rows in steps)
 
 
 @pytest.mark.parametrize("seed", [seed for seed in SEEDS if seed % 5 < 3])
