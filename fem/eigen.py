@@ -1,142 +1,255 @@
-"""The lowest eigenpairs of K z = λ A z, where A = RᵀR may be singular.
+"""The lowest eigenpairs of K z = λ A z, on a beam or a frame. A is the mass, or the geometric stiffness.
 
-Both methods work on the symmetric operator R (K − σA)⁻¹ Rᵀ, whose largest eigenvalues are wanted.
+Arnoldi's method finds the largest eigenvalues 1/(λ − σ) of (K − σA)⁻¹A, which are those just above the shift σ
+(Ericsson and Ruhe 1980). It can pass over a repeated one, so a Sturm count must agree with what has been found. Until
+it does, the shift moves up to the first eigenvalue that is missing, and the search goes on clear of those in hand.
+
+Lanczos's symmetric form would need an inner product, and there is none to hand: A may be singular or indefinite, and
+a product with K loses its digits on a fine mesh.
 """
 
+from bisect import bisect_left
+from collections.abc import Callable
+from functools import cache
+from typing import Protocol
+
 import numpy as np
+from scipy import sparse
 from scipy.linalg import lapack, solve_triangular
 
-from ..model import limits
-from ..model.arrays import Floats
-from .forms import Form
-from .structure import Solve, Stiffness
+from ..model import InputError, limits
+from ..model.arrays import Floats, Ints
+from ..model.errors import warn
+from .arnoldi import leading_subspace
+from .sturm import Count
 
-# Eigenvalues are Rayleigh quotients, so this residual leaves them at round-off.
-_RESIDUAL = 1e-8
-# With this few unknowns to spare, Lanczos would exhaust the space; dense algebra is quicker too.
+Solve = Callable[[Floats], Floats]
+
+# A pair with a larger residual has been blurred by the round-off of a much lower one, and waits for a closer shift.
+_ACCEPTED_RESIDUAL = 2e-7
+# With fewer unknowns to spare than this, dense algebra is quicker.
 _DENSE_MARGIN = 40
-# One run keeps its basis small, and takes spare steps so that its last pair converges.
-_PAIRS_PER_RUN, _SPARE_STEPS = 60, 36
-# A shift stays this far short of the next eigenvalue, so that the shifted matrix stays definite.
-_SHIFT_APPROACH = 0.8
-# Pairs this far below a run's first are blurred by its round-off, and wait for a closer shift.
-_RANGE_OF_ONE_RUN = 1e-7
-# A start that shrinks this much when cleared of the vectors found has nothing new in it.
-_NOTHING_LEFT = 1e-10
-# Operator eigenvalues this far below the largest are round-off: directions with no mass.
-_NOISE = 2e-15
+# The work of keeping a basis orthogonal grows as the square of its size.
+_PAIRS_PER_RUN = 60
+# The count is taken this far under the last eigenvalue; the wider margins serve where round-off clouds it.
+_MARGINS = (1e-7, 1e-5, 1e-3)
+# Each run that finds nothing brings the shift several times closer, so these cover every digit.
+_MOST_IDLE_RUNS = 25
+# Of the largest 1/(λ − σ): anything smaller is round-off, in directions that A does not act on.
+_NOISE, _NOISE_IF_INDEFINITE = 2e-15, 1e-13
 
 
-def lowest(
-    stiffness: Stiffness, form: Form, count: int, shift: float = 0.0, *, distinct: bool = False
-) -> tuple[Floats, Floats]:
-    """Up to `count` eigenvalues with their A-orthonormal vectors, as columns.
+class Pencil(Protocol):
+    """K and A, on vectors that may hold other unknowns beside the displacements."""
 
-    `shift` lies below them all. `distinct` promises that none repeats, which saves a search for copies.
-    """
-    structure = stiffness.structure
-    root = structure.root(form)
-    limits.require_memory((structure.size + root.shape[0]) * (2.0 * count + 60), f"{count} modes", "fem.elements")
-    if len(structure.massive(form)) <= 3 * count + _DENSE_MARGIN:
-        vectors = every_pair(stiffness, form, shift)[1][:, :count]
-    else:
-        vectors = _Lanczos(stiffness, form, root, shift).lowest(count, distinct)
+    @property
+    def base(self) -> float:
+        """A shift under all the eigenvalues that are sought, at which K − σA is positive definite."""
+
+    @property
+    def A(self) -> sparse.csr_array: ...
+
+    @property
+    def active(self) -> Ints:
+        """The free unknowns that A acts on."""
+
+    @property
+    def is_definite(self) -> bool:
+        """Whether A has no negative eigenvalue."""
+
+    def times(self, z: Floats) -> Floats:
+        """Az, with all the digits that can be had."""
+
+    def solver(self, shift: float) -> Solve:
+        """For (K − σA) z = f, with one load vector or with columns of them."""
+
+    def energies(self, vectors: Floats) -> Floats:
+        """zᵀKz of each column."""
+
+    def count(self, value: float) -> Count: ...
+
+
+def lowest(pencil: Pencil, count: int) -> tuple[Floats, Floats]:
+    """Up to `count` eigenvalues, ascending, and their A-orthonormal vectors as columns."""
+    limits.require_memory(pencil.A.shape[0] * (3.0 * count + 150), f"{count} modes of this mesh", "fem.elements")
+    if len(pencil.active) > 3 * count + _DENSE_MARGIN:
+        return _Search(pencil).lowest(count)
+    vectors = every_pair(pencil)[1][:, :count]
     if not vectors.size:
         return np.zeros(0), vectors
     # Solving amplifies the lower modes' round-off in the higher ones; taking them out in order undoes it.
-    samples = root @ vectors
-    triangle = np.linalg.cholesky(samples.T @ samples)
+    triangle = np.linalg.cholesky(vectors.T @ pencil.times(vectors))
     vectors = vectors @ solve_triangular(triangle, np.eye(len(triangle)), lower=True).T
-    values = stiffness.energies(vectors)
+    values = pencil.energies(vectors)
     order = np.argsort(values, kind="stable")
     return values[order], vectors[:, order]
 
 
-def every_pair(stiffness: Stiffness, form: Form, shift: float = 0.0) -> tuple[Floats, Floats]:
-    """All the finite eigenvalues, ascending, and their vectors, by dense algebra."""
-    structure = stiffness.structure
-    massive = structure.massive(form)
-    if not len(massive):
-        return np.zeros(0), np.zeros((structure.size, 0))
-    limits.require_memory(5.0 * structure.size * len(massive), "so many modes of this mesh", "fem.elements")
-    A = structure.matrix(form, massive).toarray()
-    size = np.sqrt(A.diagonal())
-    factor, order, rank, _ = lapack.dpstrf(A / np.outer(size, size), lower=True)
-    L = np.zeros((structure.size, rank), order="F")
-    L[massive[order - 1]] = np.tril(factor)[:, :rank] * size[order - 1, None]
-    responses = stiffness.factor(-shift, form)(L)
-    inverse, mix = np.linalg.eigh(L[massive].T @ responses[massive])
-    kept = np.flatnonzero(inverse > _NOISE * inverse.max())[::-1]
-    return shift + 1 / inverse[kept], responses @ (mix[:, kept] / inverse[kept])
+def every_pair(pencil: Pencil) -> tuple[Floats, Floats]:
+    """All the finite eigenvalues above the base, and their vectors, by dense algebra. None can be missed."""
+    size, active = pencil.A.shape[0], pencil.active
+    if not len(active):
+        return np.zeros(0), np.zeros((size, 0))
+    limits.require_memory(5.0 * size * len(active), "so many modes of this mesh", "fem.elements")
+    A, solve = pencil.A[active][:, active].toarray(), pencil.solver(pencil.base)
+
+    def responses_to(active_loads: Floats) -> Floats:
+        loads = np.zeros((size, active_loads.shape[1]), order="F")
+        loads[active] = active_loads
+        return solve(loads)
+
+    if pencil.is_definite:
+        root = _square_root(A)
+        responses = responses_to(root)
+        inverses, mixes = np.linalg.eigh(root.T @ responses[active])
+        kept = np.flatnonzero(inverses > _NOISE * inverses.max())[::-1]
+        return pencil.base + 1 / inverses[kept], responses @ (mixes[:, kept] / inverses[kept])
+    responses = responses_to(np.eye(len(active)))
+    root = _square_root(responses[active])
+    inverses, mixes = np.linalg.eigh(root.T @ A @ root)
+    kept = np.flatnonzero(inverses > _NOISE_IF_INDEFINITE * np.abs(inverses).max())[::-1]
+    return pencil.base + 1 / inverses[kept], responses @ (A @ root @ (mixes[:, kept] / inverses[kept] ** 1.5))
 
 
-class _Lanczos:
-    """Lanczos runs from fresh random starts, each kept clear of the vectors already found.
+def _square_root(matrix: Floats) -> Floats:
+    """L with LLᵀ = a matrix that is positive semi-definite, and as many columns as its rank."""
+    scale = np.sqrt(matrix.diagonal())
+    factor, order, rank, _ = lapack.dpstrf(matrix / np.outer(scale, scale), lower=True)
+    root = np.zeros((len(matrix), rank))
+    root[order - 1] = np.tril(factor)[:, :rank] * scale[order - 1, None]
+    return root
 
-    A fresh run sees the lowest eigenvalue that remains, copies of repeated ones included. The shift then
-    closes in on it from below, which opens up the tight clusters of a long beam on a bed.
-    """
 
-    def __init__(self, stiffness: Stiffness, form: Form, root: Floats, shift: float) -> None:
-        self.stiffness, self.form, self.root, self.shift = stiffness, form, root, shift
-        self.transposed = root.T
-        self.random = np.random.default_rng(0)
-        self.found = np.zeros((0, root.shape[0]))
+class _Search:
+    """No eigenvalue under the `shift` is missing from `values`, which ascend. `vectors` holds theirs as rows."""
 
-    def lowest(self, count: int, distinct: bool) -> Floats:
-        values, vectors = np.zeros(0), np.zeros((0, self.root.shape[1]))
-        while True:
-            solve = self.stiffness.factor(-self.shift, self.form)
-            least, new_values, new_vectors = self._run(solve, int(np.clip(count - len(values), 1, _PAIRS_PER_RUN)))
-            enough = len(values) >= count
-            if enough and len(new_values) and least >= np.sort(values)[count - 1] - 1e-12 * abs(least):
+    def __init__(self, pencil: Pencil) -> None:
+        self.pencil, self.shift, self.random = pencil, pencil.base, np.random.default_rng(0)
+        self.values, self.vectors = np.zeros(0), np.zeros((0, pencil.A.shape[0]))
+        self.weighted = self.vectors
+        """A times each vector."""
+        self.count = cache(pencil.count)
+        # In these units the eigenvectors are nearly orthogonal, which keeps Arnoldi's method well conditioned.
+        diagonal, row_sums = np.abs(pencil.A.diagonal()), abs(pencil.A).sum(axis=1)
+        self.scale = np.sqrt(np.where(diagonal > 0, diagonal, row_sums))[pencil.active]
+
+    def lowest(self, count: int) -> tuple[Floats, Floats]:
+        wanted, idle_runs = min(count, _PAIRS_PER_RUN), 0
+        while idle_runs < _MOST_IDLE_RUNS:
+            found, following, nearest = self._run(wanted)
+            idle_runs, fell_short = 0 if found else idle_runs + 1, found < wanted
+            lacking = count - len(self.values) if len(self.values) < count else self._missed_among(count)
+            if not lacking:
+                return self.values[:count], self.vectors[:count].T
+            wanted = min(lacking, count, _PAIRS_PER_RUN)
+            self._shift_past_those_found()
+            if fell_short and not self._shift_towards(following, nearest):
+                return self.values[:count], self.vectors[:count].T
+        raise InputError(f"mode {len(self.values) + 1} of this mesh does not converge; try another", "fem.elements")
+
+    def _missed_under(self, value: float) -> int:
+        return self.count(value).below - int(np.count_nonzero(self.values < value))
+
+    def _marks(self, margin: float) -> Floats:
+        """A value just under each eigenvalue in hand, or under the first of those that are all but equal."""
+        marks = self.values - margin * (self.values - self.pencil.base)
+        is_clear = marks - np.append(-np.inf, self.values[:-1]) > self.values - marks
+        return np.maximum.accumulate(np.where(is_clear, marks, -np.inf))
+
+    def _missed_among(self, count: int) -> int:
+        """How many eigenvalues are missing under the last that is wanted. Further copies of that one do not matter."""
+        for margin in _MARGINS:
+            mark = float(self._marks(margin)[count - 1])
+            if self.count(mark).is_proved and self._missed_under(mark) >= 0:
+                return self._missed_under(mark)
+        warn(
+            "round-off clouds the count of this mesh's modes, so it is not proved that none is missed; "
+            "give what is meant as rigid as a support or a [[link]]"
+        )
+        return 0
+
+    def _shift_past_those_found(self) -> None:
+        """To just under the highest eigenvalue in hand that has none missing below it."""
+        marks = [mark for mark in np.unique(self._marks(_MARGINS[0])).tolist() if mark > self.shift]
+        if marks and self._missed_under(marks[-1]) > 0:
+            marks = marks[: bisect_left(marks, True, key=lambda mark: self._missed_under(mark) > 0)]
+        if marks:
+            # A shift on top of an eigenvalue would make the matrix singular, so it keeps a hundredth of the gap.
+            below = self.values[self.values < marks[-1]].max(initial=self.shift)
+            self.shift = marks[-1] - 0.01 * (marks[-1] - below)
+
+    def _shift_towards(self, estimate: float, nearest: float) -> bool:
+        """Up to an `estimate` of the first eigenvalue that is missing, as far as the count allows. False if none is.
+
+        Where tension drowns the positive eigenvalues there is no estimate, and the count looks for one. It starts at
+        the distance of the `nearest` eigenvalue, of either sign.
+        """
+        if not self.shift < estimate < np.inf:
+            base = self.pencil.base
+            estimate = self.shift + max(nearest, self.shift - base)
+            ceiling = base + (estimate - base) / _NOISE_IF_INDEFINITE
+            if not np.isfinite(ceiling) or self._missed_under(ceiling) <= 0:
+                return False
+            while self._missed_under(estimate) <= 0:
+                self.shift, estimate = estimate, base + 7.3 * (estimate - base)
+        for _ in range(_MOST_IDLE_RUNS):
+            if self._missed_under(estimate) <= 0:
+                self.shift = estimate
                 break
-            values, vectors = np.append(values, new_values), np.concatenate([vectors, new_vectors])
-            if not np.isfinite(least) or (distinct and len(values) >= count):
-                break
-            if self.shift < 0 and len(new_values) and least < -1e-6 * self.shift:
-                continue  # a rigid-body mode: near it, the operator would be all round-off
-            if not len(new_values) or len(values) < count:
-                self.shift += _SHIFT_APPROACH * (least - self.shift)
-        return vectors[np.argsort(values, kind="stable")[:count]].T
+            estimate = self.shift + 0.6871 * (estimate - self.shift)  # a round number could be an eigenvalue
+        return True
 
-    def _run(self, solve: Solve, wanted: int) -> tuple[float, Floats, Floats]:
-        """The lowest Ritz value, and the leading eigenpairs that converged."""
-        steps = 2 * wanted + _SPARE_STEPS
-        basis, responses = np.empty((steps + 1, self.root.shape[0])), np.empty((steps, self.root.shape[1]))
-        alpha, beta = np.zeros((2, steps))
-        start = self._apply(solve, self._clear(self.random.uniform(-1, 1, len(basis[0]))))[0]
-        before = np.linalg.norm(start)
-        start = self._clear(self._clear(start))
-        if not np.linalg.norm(start) > _NOTHING_LEFT * before:
-            return np.inf, np.zeros(0), responses[:0]
-        basis[0] = start / np.linalg.norm(start)
-        for n in range(1, steps + 1):
-            y, responses[n - 1] = self._apply(solve, basis[n - 1])
-            recent = basis[max(n - 2, 0) : n]
-            overlap = recent @ y
-            y = self._clear(y - overlap @ recent)
-            y -= (basis[:n] @ y) @ basis[:n]
-            alpha[n - 1], beta[n - 1] = overlap[-1], np.sqrt(y @ y)
-            exhausted = beta[n - 1] <= _NOISE * alpha.max()
-            if exhausted or n == steps or (n > 1.5 * wanted + 2 and n % (1 + wanted // 15) == 0):
-                inverse, mix, _ = lapack.dstev(alpha[:n], beta[: max(n - 1, 1)])
-                inverse, mix = inverse[::-1], mix[:, ::-1]
-                residual = np.abs(beta[n - 1] * mix[-1])
-                settled = residual <= inverse * np.maximum(_RESIDUAL, 1e-14 * abs(self.shift) * inverse)
-                good = int(np.cumprod(settled & (inverse > _RANGE_OF_ONE_RUN * inverse[0])).sum())
-                if exhausted or good >= wanted:
-                    break
-            basis[n] = y / beta[n - 1]
-        if not inverse[0] > 0:
-            return np.inf, np.zeros(0), responses[:0]
-        self.found = np.concatenate([self.found, mix[:, :good].T @ basis[:n]])
-        vectors = (mix[:, :good] / inverse[:good]).T @ responses[:n]
-        return float(self.shift + 1 / inverse[0]), self.shift + 1 / inverse[:good], vectors
+    def _run(self, wanted: int) -> tuple[int, float, float]:
+        """Keep the pairs that converge.
 
-    def _apply(self, solve: Solve, y: Floats) -> tuple[Floats, Floats]:
-        z = solve(self.transposed @ y)
-        return self.root @ z, z
+        Returns their number, a value a little under the next eigenvalue, and the distance to the nearest one.
+        """
+        pencil, solve = self.pencil, self.pencil.solver(self.shift)
+        responses: list[Floats] = []
 
-    def _clear(self, y: Floats) -> Floats:
-        return y - (self.found @ y) @ self.found if len(self.found) else y
+        def operator(scaled: Floats) -> Floats:
+            z = np.zeros(pencil.A.shape[0])
+            z[pencil.active] = scaled / self.scale
+            responses.append(self._cleared(solve(pencil.times(self._cleared(z)))))
+            return np.asarray(self.scale * responses[-1][pencil.active])
+
+        start = operator(self.random.standard_normal(len(self.scale)))
+        if not start.any():
+            return 0, np.inf, np.inf
+        responses.clear()
+        found = leading_subspace(operator, start, wanted)
+        basis = np.zeros((len(found.mixes), pencil.A.shape[0]))
+        basis[:, pencil.active] = found.mixes @ found.basis / self.scale
+        kept = self._keep(basis.T, (found.mixes @ np.array(responses)).T) if len(basis) else 0
+        following = self.shift + 1 / found.next_at_most if found.next_at_most > 0 else np.inf
+        return kept, following, 1 / found.largest
+
+    def _cleared(self, z: Floats) -> Floats:
+        return z - self.vectors.T @ (self.weighted @ z) if len(self.values) else z
+
+    def _keep(self, basis: Floats, responses: Floats) -> int:
+        """Rayleigh and Ritz's method on the `responses`, for which (K − σA) responses = A basis."""
+        pencil, weighted = self.pencil, self.pencil.times(responses)
+        gram = responses.T @ weighted
+        norms = np.sqrt(np.abs(gram.diagonal())) + 1e-300
+        strengths, directions = np.linalg.eigh(gram / np.outer(norms, norms))
+        is_independent = strengths > 1e-10
+        if not is_independent.any():
+            return 0
+        unit = directions[:, is_independent] / np.sqrt(strengths[is_independent]) / norms[:, None]
+        projected = unit.T @ (weighted.T @ basis) @ unit
+        distances, mixes = np.linalg.eigh(projected + projected.T)
+        distances, mixes = distances / 2, unit @ mixes
+
+        vectors = responses @ mixes
+        scaled = vectors[pencil.active] * self.scale[:, None]
+        residuals = (basis @ mixes)[pencil.active] * self.scale[:, None] - scaled * distances
+        allowed = _ACCEPTED_RESIDUAL * distances * np.linalg.norm(scaled, axis=0)
+        is_good = np.linalg.norm(residuals, axis=0) < allowed
+
+        values = np.append(self.values, pencil.energies(vectors[:, is_good]))
+        order = np.argsort(values, kind="stable")
+        self.values = values[order]
+        self.vectors = np.concatenate([self.vectors, vectors.T[is_good]])[order]
+        self.weighted = np.concatenate([self.weighted, (weighted @ mixes).T[is_good]])[order]
+        return int(np.count_nonzero(is_good))

@@ -17,6 +17,7 @@ from .axles import Axles
 from .leaping import Forcing, Leaper, Responses
 from .newmark import ModalStepper, Newmark, modal_damping, step_directly
 from .peaks import crests
+from .pencils import Vibrating
 from .riding import Ride
 from .stretches import Powers, Stretches, stride_for
 from .structure import Stiffness, Structure
@@ -52,7 +53,7 @@ class Modes:
             method == "auto" and not needs_modes and (unknowns > _FEW_UNKNOWNS or lagging)
         )
         if not self.direct and unknowns <= _MANY_UNKNOWNS:
-            self.omega2, self.shapes = eigen.every_pair(self.stiffness, structure.mass)
+            self.omega2, self.shapes = eigen.every_pair(Vibrating(self.stiffness))
             self.cutoff = acceleration_cutoff(moving, np.sqrt(self.omega2[:3]) / tau)
         else:
             self._find_modes_to_cutoff(6 if self.direct else _KEPT_MODES)

@@ -12,13 +12,9 @@ from ..model.reading.fields import read_count
 from ..model.threads import one_thread
 from . import eigen
 from .mesh import Elements, Mesh
+from .pencils import Buckling
 from .shapes import Shapes, too_few_modes
-from .structure import Stiffness, Structure
-
-# Newton's next step squares this, and it lies well above the eigenvalue solver's noise.
-_SETTLED = 1e-8
-# A mesh on which the tension outweighs the compression up to here has no such mode.
-_LARGEST_FACTOR = 1e15
+from .structure import Structure
 
 
 @one_thread()
@@ -52,41 +48,16 @@ def _factors(structure: Structure, modes: int) -> tuple[Floats, Floats]:
     compression = structure.properties.compression
     if not (compression > 0).any():  # the mesh has missed a sliver of it
         return np.zeros(0), np.zeros(0)
-    pushing, pulling = structure.slope_form(np.maximum(compression, 0)), np.minimum(compression, 0)
-    if not pulling.any():
-        return eigen.lowest(Stiffness(structure, pulling), pushing, modes)
-
-    _require_tension_to_hold(structure.layout)
-    # The tension grows with the factor too. With it held at λ, the compression alone buckles at μ(λ).
-    # μ/λ only falls, so μ(λ) = λ has one root for each mode: Newton's method finds it inside a bracket.
-    stretch = structure.root(structure.slope_form(-pulling))
-    factors: list[float] = []
-    shapes: list[Floats] = []
-    layout = structure.layout
-    factor = float(layout.EI.min() / (layout.length**2 * compression.max()))
-    ceiling = _LARGEST_FACTOR * factor * layout.EI.max() / layout.EI.min()
-    for mode in range(modes):
-        low, high = factors[-1] * (1 - _SETTLED) if factors else 0.0, np.inf
-        while True:
-            values, vectors = eigen.lowest(Stiffness(structure, factor * pulling), pushing, mode + 1)
-            if len(values) <= mode or low > ceiling:
-                return np.array(factors), np.array(shapes).T
-            excess, slope = values[mode] - factor, np.sum((stretch @ vectors[:, mode]) ** 2)
-            low, high = (factor, high) if excess > 0 else (low, factor)
-            step = factor + excess / (1 - slope) if slope < 1 else np.inf
-            if abs(step - factor) <= _SETTLED * factor or high - low <= _SETTLED**1.5 * factor:
-                factor = float(np.clip(step, low, high))
-                break
-            if high == np.inf:
-                factor = min(step, 10 * values[mode])
-            else:
-                factor = step if low < step < high else np.sqrt(max(low, high / 100) * high)
-        factors.append(factor)
-        shapes.append(vectors[:, mode])
-    return np.array(factors), np.array(shapes).T
+    pencil, layout = Buckling(structure), structure.layout
+    if not pencil.is_definite and _is_held_by_tension(layout):
+        # With no axial force the stiffness is singular, so the search starts from a factor that is known to be safe.
+        pencil.base = float(layout.EI.min() / (layout.length**2 * np.abs(compression).max()))
+        while pencil.count(2 * pencil.base).below > 0:
+            pencil.base /= 10
+    return eigen.lowest(pencil, modes)
 
 
-def _require_tension_to_hold(layout: Layout) -> None:
+def _is_held_by_tension(layout: Layout) -> bool:
     """A mechanism stands only if, in each of its motions, the tension does more work than the compression."""
     motions = free_motions(replace(layout, compression=np.zeros_like(layout.compression)))
     if motions:
@@ -96,3 +67,4 @@ def _require_tension_to_hold(layout: Layout) -> None:
         )
         if np.linalg.eigvalsh(work + 1e-12 * size)[-1] >= 0:
             raise past_buckling(0.0, layout)
+    return bool(motions)

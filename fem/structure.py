@@ -12,7 +12,6 @@ An axial force P would put P/h on the deflections, and lose digits as the square
 So its terms take w₂ − w₁ from the offset's own equation, as h(θ₁ + θ₂)/2 + Fs.
 """
 
-from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
@@ -23,11 +22,10 @@ from scipy.linalg import lapack
 from ..model import Fem, InputError, limits
 from ..model.arrays import Floats, Ints
 from ..model.beams.layout import Layout, locate
+from .eigen import Solve
 from .elements import derivative, family, horner, integrated
 from .forms import VARYING_POINTS, Form, gauss, gauss_rows, scatter
 from .mesh import Mesh
-
-Solve = Callable[[Floats], Floats]
 
 
 class Structure:
@@ -163,13 +161,16 @@ class Stiffness:
         total = self.structure.diagonal @ vectors**2 + 2 * np.einsum("ij,ij->j", vectors[places], B @ vectors)
         return np.asarray(total + sum(sign * ((root @ vectors) ** 2).sum(axis=0) for sign, root in self.roots))
 
-    def assembled(self) -> sparse.csr_array:
-        """The usual K, over all of z; the rows of s are empty."""
-        places, B = self.structure.deformation
+    def rest(self) -> sparse.csr_array:
+        """K₀, over all of z; the rows of s are empty."""
         diagonal = self.structure.diagonal.copy()
-        K = B.T @ sparse.diags_array(-1 / diagonal[places]) @ B
-        diagonal[places] = 0
-        return sparse.csr_array(sum((sign * R.T @ R for sign, R in self.roots), K + sparse.diags_array(diagonal)))
+        diagonal[self.structure.deformation[0]] = 0
+        return sparse.csr_array(sum((sign * R.T @ R for sign, R in self.roots), sparse.diags_array(diagonal)))
+
+    def assembled(self) -> sparse.csr_array:
+        """The usual K, over all of z."""
+        places, B = self.structure.deformation
+        return sparse.csr_array(self.rest() + B.T @ sparse.diags_array(-1 / self.structure.diagonal[places]) @ B)
 
     def factor(self, times: complex = 0.0, form: Form | None = None) -> Solve:
         """A solver for (K + times × form) z = f, with z zero at rigid supports."""

@@ -15,6 +15,7 @@ from ..model.settings.damping import Damped
 from ..model.threads import one_thread
 from . import eigen
 from .mesh import Elements, Mesh, divisions
+from .pencils import Vibrating
 from .shapes import Shapes, too_few_modes
 from .stability import stable_structure
 from .structure import Stiffness, Structure
@@ -47,17 +48,13 @@ def lowest_modes(stiffness: Stiffness, count: int) -> tuple[Floats, Floats]:
     """Up to `count` values of ω², and their vectors as columns."""
     layout = stiffness.structure.layout
     rigid = len(rigid_modes(layout))
-    # One span of plain Euler–Bernoulli beam has no repeated frequency (Gantmacher and Krein 1950).
-    inner = layout.supported[1:-1] | layout.hinged[1:-1]
-    extras = (layout.shear_flexibility, layout.rotary_inertia, layout.point_mass, layout.point_inertia, inner)
-    distinct = not (rigid or stiffness.forms or layout.translational.any() or any(map(np.any, extras)))
     # A shift keeps zero and nearly zero frequencies from drowning the rest; without it the band is narrower.
     shift = 0.0
-    if not distinct or layout.rotational.any():
+    if rigid or stiffness.forms or np.any([layout.translational, layout.rotational, layout.hinge_stiffness]):
         total = layout.mass @ layout.lengths + layout.point_mass.sum()
         total += (layout.rotary_inertia @ layout.lengths + layout.point_inertia.sum()) / layout.length**2
         shift = -10 * layout.EI.min() / (total * layout.length**3)
-    omega2, vectors = eigen.lowest(stiffness, stiffness.structure.mass, count, shift, distinct=distinct)
+    omega2, vectors = eigen.lowest(Vibrating(stiffness, shift), count)
     omega2[:rigid] = 0
     return np.maximum(omega2, 0), vectors
 
@@ -69,7 +66,7 @@ def modes_for_response(stiffness: Stiffness, omega: float) -> tuple[Floats, Floa
     if unknowns <= _FEW_UNKNOWNS:
         if rigid_modes(structure.layout):
             return lowest_modes(stiffness, unknowns)
-        return eigen.every_pair(stiffness, structure.mass)
+        return eigen.every_pair(Vibrating(stiffness))
     return modes_past(stiffness, count, lambda _: 30 * omega)
 
 

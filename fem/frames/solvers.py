@@ -20,11 +20,11 @@ from ...model.frames.results import (
 )
 from ...model.frames.strands import Strands
 from ...model.settings.forced import base_vector
-from .eigen import Pencil
+from .. import eigen
 from .elements import Mesh
 from .meshing import change_in_response, change_in_values, on_settled_mesh, read_elements
 from .recovery import Loads, State
-from .structure import FrameStructure, Matrix, Solver
+from .structure import FramePencil, FrameStructure, Matrix, Solver
 
 _ALL_MODES_UP_TO, _LEAST_MODES = 1500, 100
 
@@ -33,7 +33,7 @@ def _stable_rest(structure: FrameStructure) -> Matrix:
     """K₀ on the free unknowns, with an axial force that must be short of buckling."""
     rest, softening = structure.free(structure.rest), structure.free(structure.softening)
     if structure.mesh.strands.is_compressed and not structure.freedom.rigid:
-        factors = Pencil(structure, rest, softening, 0.0).lowest(1)[0]
+        factors = eigen.lowest(FramePencil(structure, rest, softening, is_definite=False), 1)[0]
         if len(factors) and factors[0] <= 1:
             raise past_buckling(float(factors[0]), structure.mesh.strands)
     return Matrix(rest - softening)
@@ -95,7 +95,7 @@ def _lowest_modes(structure: FrameStructure, count: int) -> tuple[Floats, Floats
         along = structure.layout.point_masses.diagonal() @ structure.layout.reach**2 / size**2
         total = (own.mass + own.rotary_inertia / size**2).mean() * structure.layout.lengths.sum() + along
         base = -10 / (total * (size**3 / own.EI + size * own.shear_flexibility).max())
-    omega2, vectors = Pencil(structure, _stable_rest(structure), mass, base).lowest(count)
+    omega2, vectors = eigen.lowest(FramePencil(structure, _stable_rest(structure), mass, base), count)
     if rigid and structure.mesh.strands.is_compressed and omega2[0] < 1e-6 * base:
         raise past_buckling(None, structure.mesh.strands)
     omega2[:rigid] = 0
@@ -145,8 +145,8 @@ def buckling(frame: Frame, modes: int, elements: int | None, settings: Fem) -> F
         structure = _structure(frame, count, settings, kinematics_of(layout_of(frame)).at_rest, preload=True)
         if not structure.mesh.strands.is_compressed:
             raise no_compression()
-        pencil = Pencil(structure, structure.free(structure.rest), structure.free(structure.softening), 0.0)
-        factors, vectors = pencil.lowest(modes)
+        rest, softening = structure.free(structure.rest), structure.free(structure.softening)
+        factors, vectors = eigen.lowest(FramePencil(structure, rest, softening, is_definite=False), modes)
         if len(factors) < modes and not (structure.mesh.strands.sampled.compression > 0).any():
             problem = f"the frame has {len(factors)} buckling modes, not {modes}: a bar stays straight; ask for fewer"
             raise InputError(problem, "buckling.modes")

@@ -15,6 +15,9 @@ from scipy.sparse.linalg import splu
 from ...model import InputError, limits
 from ...model.arrays import Floats
 from ...model.frames.kinematics import Freedom
+from ...model.frames.strands import TWIST
+from ..eigen import Solve
+from ..sturm import Count, MixedSystem, count_in_any_order
 from .elements import Group, Mesh
 
 Matrix: TypeAlias = sparse.csr_array
@@ -112,6 +115,16 @@ class FrameStructure:
     def elastic(self) -> Matrix:
         return Matrix(self.B_transposed @ (sparse.diags_array(1 / self.flexibility) @ self.B))
 
+    @cached_property
+    def deformation_scale(self) -> Floats:
+        """For each row of B, a large value in its own dimension."""
+        size, scales = self.layout.frame.length, []
+        for group in self.mesh.groups:
+            of_offset = np.where(group.elements.kind == TWIST, 1.0, size)
+            scales.append(np.column_stack([np.ones_like(of_offset), of_offset]).ravel() if group.bends else of_offset)
+        of_springs = np.sqrt(self.layout.springs.rows.power(2) @ self.layout.reach**2)
+        return np.concatenate([*scales, np.where(of_springs > 0, of_springs, 1.0)])
+
     def times(self, rest: Matrix, z: Any) -> Any:
         """Kz, with `rest` as K₀."""
         return self.B_transposed @ ((self.B @ z).T / self.flexibility).T + rest @ z
@@ -160,19 +173,19 @@ class Solver:
     def _step(self, loads: Any, stretches: Any) -> tuple[Any, Any]:
         structure = self.structure
         if self._mixed is not None:
-            both = self._mixed.solve(np.append(loads / self._unit, stretches))
+            both = self._mixed.solve(np.concatenate([loads / self._unit, stretches]))
             return both[: len(loads)], both[len(loads) :] * self._unit
-        z = self._assembled.solve(loads + structure.B_transposed @ (stretches / structure.flexibility))
-        return z, (structure.B @ z - stretches) / structure.flexibility
+        z = self._assembled.solve(loads + structure.B_transposed @ (stretches.T / structure.flexibility).T)
+        return z, ((structure.B @ z - stretches).T / structure.flexibility).T
 
     def solve(self, loads: Any, stretches: Any = 0.0, rounds: int = 4) -> tuple[Any, Any]:
         """z and s, where each row of B may have a stretch that needs no force."""
         structure, kind = self.structure, np.result_type(loads, self.rest.dtype)
-        stretches = np.zeros(len(structure.flexibility), kind) + stretches
+        stretches = np.zeros((len(structure.flexibility), *loads.shape[1:]), kind) + stretches
         z, s = self._step(loads.astype(kind), stretches)
         for _ in range(rounds):
             unbalanced = loads - self.rest @ z - structure.B_transposed @ s
-            more_z, more_s = self._step(unbalanced, stretches - structure.B @ z + structure.flexibility * s)
+            more_z, more_s = self._step(unbalanced, stretches - structure.B @ z + (structure.flexibility * s.T).T)
             z, s = z + more_z, s + more_s
         return z, s
 
@@ -180,3 +193,27 @@ class Solver:
         if self.loss < _GOOD_ENOUGH:
             return np.asarray(self._assembled.solve(loads))
         return np.asarray(self.solve(loads, rounds=1 if self.loss < 1e-5 else 2)[0])
+
+
+class FramePencil:
+    """K with this K₀, and A, on the free unknowns: a frame's eigenvalue problem as the eigensolver takes it."""
+
+    def __init__(
+        self, structure: FrameStructure, rest: Matrix, A: Matrix, base: float = 0.0, *, is_definite: bool = True
+    ) -> None:
+        self.structure, self.rest, self.A, self.base, self.is_definite = structure, rest, A, base, is_definite
+        self.active = np.flatnonzero(A.diagonal() > 0 if is_definite else abs(A).sum(axis=1))
+
+    def times(self, z: Floats) -> Floats:
+        return np.asarray(self.A @ z)
+
+    def solver(self, shift: float) -> Solve:
+        return Solver(self.structure, Matrix(self.rest - shift * self.A)).motion
+
+    def energies(self, vectors: Floats) -> Floats:
+        elastic = (1 / self.structure.flexibility) @ (self.structure.B @ vectors) ** 2
+        return np.asarray(elastic + (vectors * (self.rest @ vectors)).sum(axis=0))
+
+    def count(self, value: float) -> Count:
+        structure, rest = self.structure, Matrix(self.rest - value * self.A)
+        return count_in_any_order(MixedSystem(rest, structure.B, structure.flexibility, structure.deformation_scale))

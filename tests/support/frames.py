@@ -120,3 +120,13 @@ def distance(trial, exact):
         is_unsettled = np.isnan(found) & np.isnan(right) & (name != "end_forces")
         shares.append(worst((np.abs(found - right) / scale)[~is_unsettled]))
     return worst(shares)
+
+
+def star(arms):
+    """Equal arms from a hub to clamps around it, so that most frequencies repeat many times."""
+    angles = 2 * np.pi * np.arange(arms) / arms
+    tips = {f"n{n}": [5 * np.cos(angle), 5 * np.sin(angle), -1] for n, angle in enumerate(angles)}
+    arm = {"EA": 1e9, "EIz": 2e6, "EIy": 2e6, "GJ": 1.5e6, "mass_per_length": 40, "polar_inertia": 0.16}
+    members = [{"nodes": ["hub", name], **arm} for name in tips]
+    supports = [{"node": name, "type": "clamped"} for name in tips]
+    return bc.Frame(nodes={"hub": [0, 0, 0], **tips}, members=members, supports=supports)
