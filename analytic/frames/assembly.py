@@ -17,6 +17,7 @@ from ...model import InputError
 from ...model.arrays import Floats
 from ...model.frames.kinematics import Freedom
 from ...model.frames.strands import TWIST, Division
+from . import bars, ties
 from .pieces import MOST_PIECES, PieceEquations, graded, inverse_2x2, rigid_step
 
 Matrix: TypeAlias = sparse.csr_array
@@ -99,13 +100,10 @@ class Assembly:
 
     @cached_property
     def nodal(self) -> tuple[Matrix, Matrix]:
-        """Over u: the inertia of point masses and of bars moving sideways, and what compression takes from bars."""
-        bars = self.division.strands.bars
-        near, across, far = (sparse.diags_array(masses) for masses in bars.masses())
-        coupled = bars.start.T @ across @ bars.end
-        mass = self.layout.point_masses + bars.start.T @ near @ bars.start + bars.end.T @ far @ bars.end
-        softening = bars.sway.T @ sparse.diags_array(bars.compressions() / bars.lengths) @ bars.sway
-        return Matrix(mass + coupled + coupled.T), Matrix(softening)
+        """Over u: the inertia of point masses and of bars moving sideways, and what bars and arms take from K."""
+        strands = self.division.strands
+        softening = bars.geometric_stiffness(strands) + ties.geometric_stiffness(self.layout, strands.arm_forces)
+        return Matrix(self.layout.point_masses + bars.sideways_mass(strands)), Matrix(softening)
 
     def dynamic(self, remainder: Any, omega2: complex, factor: float) -> Matrix:
         """D on the free unknowns, from the pieces' part of it."""

@@ -8,23 +8,18 @@ import numpy as np
 
 from ...model import Frame, Harmonic, InputError, limits
 from ...model.arrays import Floats
-from ...model.beams.profile import gauss_rule
-from ...model.frames.faults import no_compression, past_buckling, too_few_modes
+from ...model.frames.faults import no_compression, past_buckling, too_few_buckling_modes, too_few_modes
 from ...model.frames.kinematics import Freedom, kinematics_of
 from ...model.frames.layout import layout_of
-from ...model.frames.loading import FrameLoading, StaticTension
-from ...model.frames.results import (
-    FrameBucklingResult,
-    FrameHarmonicResult,
-    FrameModalResult,
-    FrameStaticResult,
-    static_tension,
-)
+from ...model.frames.loading import FrameLoading
+from ...model.frames.results import FrameBucklingResult, FrameHarmonicResult, FrameModalResult, FrameStaticResult
 from ...model.frames.strands import TWIST, Division, Strands
 from ...model.results import Progress
 from ...model.settings.forced import base_vector
 from ..damping import around_the_cut, nodes_on_the_cut, on_resonance, require_no_resonance
+from ..quadrature import gauss_legendre
 from .assembly import Cutter
+from .preload import StaticPreload
 from .spectrum import Factors, Frequencies
 from .states import Shared, State, Superposed, forced_state, free_state
 
@@ -32,13 +27,14 @@ _JUST_PAST = 1 + 1e-9
 _MOST_PIECES_IN_TAIL = 3000
 
 
-def _static(frame: Frame, *, linear: bool) -> tuple[FrameStaticResult, FrameLoading]:
+def _static(frame: Frame, *, linear: bool) -> tuple[FrameStaticResult, State]:
     layout = layout_of(frame)
     freedom, strands = kinematics_of(layout).at_rest, Strands(layout, linear=linear)
     require_stable(strands, freedom)
     loading = FrameLoading(strands)
     assembly = Cutter(Division.at_joints(strands, *loading.joints), freedom).for_trial(0.0, 1.0)
-    return FrameStaticResult([forced_state(assembly, loading)], freedom.is_definite), loading
+    state = forced_state(assembly, loading)
+    return FrameStaticResult([state], freedom.is_definite), state
 
 
 def static(frame: Frame) -> FrameStaticResult:
@@ -49,8 +45,8 @@ def _preloaded(frame: Frame) -> Strands:
     """With the axial force of the linear static solution."""
     if not frame.is_loaded:
         return Strands(layout_of(frame))
-    result, loading = _static(frame, linear=True)
-    return Strands(layout_of(frame), StaticTension(loading, static_tension(result)))
+    result, state = _static(frame, linear=True)
+    return Strands(layout_of(frame), StaticPreload(state, result.peaks[0, 2]))
 
 
 def require_stable(strands: Strands, freedom: Freedom) -> None:
@@ -89,7 +85,7 @@ def modes_of(spectrum: Frequencies, modes: int, progress: Progress | None = None
 
 def _participation(states: list[State]) -> Floats:
     """∫ m φ along each global axis, by a rule that is exact to round-off on such short pieces."""
-    (shares, weights), layout, factors = gauss_rule(10), states[0].assembly.layout, []
+    (shares, weights), layout, factors = gauss_legendre(10), states[0].assembly.layout, []
     translations = np.array([layout.translation(axis) for axis in np.eye(3)])
     for state in states:
         pieces = state.division.only(state.division.kind != TWIST)
@@ -111,12 +107,10 @@ def factors(frame: Frame) -> Factors:
 def buckling_modes(spectrum: Factors, modes: int, progress: Progress | None = None) -> FrameBucklingResult:
     pairs = spectrum.lowest(modes, progress)
     if len(pairs) < modes:
-        why = "a bar stays straight, so only the joints can give way"
+        why = ""
         if np.isfinite(spectrum.shear_limit):
             why = f"at the factor {spectrum.shear_limit:.6g} a member fails in shear, with no definite shape"
-        raise InputError(
-            f"the frame has {len(pairs)} buckling modes, not {modes}: {why}; ask for fewer", "buckling.modes"
-        )
+        raise too_few_buckling_modes(len(pairs), modes, why)
     states = [free_state(pair.assembly, 0.0, pair.value, pair.vector) for pair in pairs]
     return FrameBucklingResult(states, spectrum.cutter.freedom.is_definite, np.array([pair.value for pair in pairs]))
 

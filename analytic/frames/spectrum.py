@@ -10,7 +10,7 @@ import numpy as np
 from ...model import InputError
 from ...model.arrays import Floats
 from ...model.frames.kinematics import Freedom
-from ...model.frames.strands import Strands
+from ...model.frames.strands import STRETCH, Strands
 from ...model.results import Progress
 from .assembly import Assembly, Cutter
 from .factoring import Factored
@@ -161,16 +161,9 @@ class Frequencies(FrameSpectrum):
         return values, np.ones_like(values)
 
     def typical(self) -> float:
-        own, whole, layout = self.strands.sampled, self.strands.whole, self.strands.layout
-        size, moves = layout.frame.length, whole.kind < 3
-        mass = (own.mass[moves] * whole.lengths[moves, None]).mean(axis=1).sum() / 3
-        mass += layout.point_masses.diagonal() @ layout.reach**2 / size**2 / 3
-        if not mass:  # only the sections turn
-            mass = float((own.mass + own.rotary_inertia).max() / size)
-        flexibility = np.median(
-            (size**3 / (30 * own.EI) + size * own.shear_flexibility)[whole.bends if whole.bends.any() else moves]
-        )
-        return float(1.07 * layout.lengths.sum() / size / (flexibility * mass))
+        strands, layout = self.strands, self.strands.layout
+        side_by_side = max(layout.lengths.sum() / layout.frame.length, 1)
+        return float(32.1 * side_by_side / (np.quantile(strands.rough_flexibilities, 0.6) * strands.rough_mass))
 
     def _window(self, low: float, high: float) -> Window:
         return Window(low or -0.01 * high, high, 0.6 * high, -high)
@@ -181,22 +174,28 @@ class Factors(FrameSpectrum):
 
     def __init__(self, strands: Strands, freedom: Freedom) -> None:
         super().__init__(strands, freedom)
-        own, bars = strands.sampled, strands.bars
-        demand = own.compression * own.shear_flexibility / (1 + own.pasternak * own.shear_flexibility)
+        sampled, layout, size = strands.sampled, strands.layout, strands.layout.frame.length
+        in_shear = sampled.compression * sampled.shear_flexibility / (1 + sampled.pasternak * sampled.shear_flexibility)
         self.shear_limit, self._limit_in_tension = (
-            1 / most if most > 0 else np.inf for most in (demand.max(), -demand.min())
+            1 / most if most > 0 else np.inf for most in (in_shear.max(initial=0), -in_shear.min(initial=0))
         )
         """The factor at which a member's compression uses up its shear stiffness."""
-        stretch = strands.whole.locate(strands.index[bars.members, 0], bars.lengths / 2)[0]
-        of_bars = bars.compressions() * own.shear_flexibility[stretch].max(axis=1)
-        of_beams = own.compression * strands.layout.frame.length**2 / own.EI
-        if strands.is_compressed:
-            self._first_guess = 1.07 / max(of_beams.max(), 30 * of_bars.max(initial=0), 10 * demand.max())
-            self.ceiling = 0.999 * self.shear_limit
-        if (
-            strands.is_compressed and not (of_beams > 0).any()
-        ):  # bars alone have few modes, at strains of the order of 1
-            self.ceiling = 1e4 / of_bars[of_bars > 1e-6 * of_bars.max()].min()
+        if not strands.is_compressed:
+            return
+        # Each of these is a force over a stiffness, and so about the inverse of a buckling factor.
+        of_beams = (sampled.compression * size**2 / sampled.EI).max(initial=0)
+        bars = strands.bars
+        stretch = strands.whole.locate(strands.index[bars.members, STRETCH], bars.lengths / 2)[0]
+        of_bars = strands.compression_in_bars[:, 1] * sampled.shear_flexibility[stretch].max(axis=1)
+        arm_moments = np.linalg.norm(strands.arm_forces, axis=1) * np.linalg.norm(layout.arms.levers, axis=1)
+        of_arms = np.outer(
+            arm_moments / size**2, [strands.rough_flexibilities.min(), strands.rough_flexibilities.max()]
+        )
+        of_rigid_parts = np.append(of_bars, of_arms)
+        self._first_guess = 1.07 / max(of_beams, 30 * of_rigid_parts.max(initial=0), 10 * in_shear.max(initial=0))
+        self.ceiling = 0.999 * self.shear_limit
+        if not of_beams > 0:  # bars and arms alone have few modes, at strains of the order of 1 or less
+            self.ceiling = 1e4 / of_rigid_parts[of_rigid_parts > 1e-6 * of_rigid_parts.max()].min()
 
     def trial(self, values: Floats) -> tuple[Floats, Floats]:
         return np.zeros_like(values), values

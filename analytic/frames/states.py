@@ -11,8 +11,10 @@ from ...model.arrays import Floats, Ints
 from ...model.frames.loading import FrameLoading
 from ...model.frames.strands import Division
 from .assembly import Assembly
+from .bars import loads_across
 from .factoring import Factored
 from .pieces import rigid_step
+from .ties import reactions, tie_forces
 
 
 @dataclass(eq=False)
@@ -23,7 +25,8 @@ class State:
     trial: tuple[complex, float]
     unknowns: Any
     start: Any
-    reactions: Any
+    tie_forces: Any
+    spring_tensions: Any
     loading: FrameLoading | None = None
     _kept: Any = field(default=None, init=False)
 
@@ -35,7 +38,11 @@ class State:
     def division(self) -> Division:
         return self.assembly.division
 
-    def _series(self) -> Any:
+    @property
+    def reactions(self) -> Any:
+        return reactions(self.assembly.layout, self.tie_forces, self.spring_tensions)
+
+    def series(self) -> Any:
         """Kept only for statics: of a thousand modes or frequencies, they would fill the memory."""
         if self._kept is not None:
             return self._kept
@@ -45,7 +52,7 @@ class State:
         return series
 
     def along(self, strands: Ints, x: Floats, side: str) -> Any:
-        (piece, share), series = self.division.locate(strands, x, side), self._series()
+        (piece, share), series = self.division.locate(strands, x, side), self.series()
         values = np.zeros((len(piece), 4), series.dtype)
         for term in series[: np.flatnonzero(series.any(axis=(1, 2))).max(initial=0) + 1][::-1]:
             values = values * share[:, None] + term[piece]
@@ -71,8 +78,8 @@ def free_state(assembly: Assembly, omega2: float, factor: float, vector: Floats)
     tensions = springs.stiffness * (springs.rows @ u)
     unbalanced = (assembly.coordinates.T @ forces.ravel())[: len(u)] + springs.rows.T @ tensions
     unbalanced -= (omega2 * mass + factor * softening) @ u
-    reactions = assembly.layout.ties.reactions(unbalanced) + springs.reactions(tensions)
-    return State(assembly, (omega2, factor), unknowns, _start(assembly, coordinates, forces), reactions)
+    start = _start(assembly, coordinates, forces)
+    return State(assembly, (omega2, factor), unknowns, start, tie_forces(assembly.layout.ties, unbalanced), tensions)
 
 
 def forced_state(assembly: Assembly, loading: FrameLoading, omega2: complex = 0.0) -> State:
@@ -108,8 +115,7 @@ def forced_state(assembly: Assembly, loading: FrameLoading, omega2: complex = 0.
     size = np.abs(applied[: layout.size]) + (abs(assembly.coordinates).T @ np.abs(forces.ravel()))[: layout.size]
     assembly.freedom.require_unloaded_spins(on_ties, float((size * layout.reach).max()))
     start = _start(assembly, (assembly.coordinates @ unknowns).reshape(-1, 4), forces)
-    reactions = layout.ties.reactions(on_ties) + springs.reactions(tensions)
-    return State(assembly, (omega2, 1.0), unknowns, start, reactions, loading)
+    return State(assembly, (omega2, 1.0), unknowns, start, tie_forces(layout.ties, on_ties), tensions, loading)
 
 
 def _point_loads(division: Division, loading: FrameLoading) -> Floats:
@@ -119,7 +125,7 @@ def _point_loads(division: Division, loading: FrameLoading) -> Floats:
     at_ends = np.zeros((len(division), 2, 2))
     np.add.at(at_ends, (piece, np.round(share).astype(int)), loads)
     applied: Floats = division.ends.T @ at_ends.ravel()
-    applied[: len(loading.on_nodes)] += loading.on_nodes
+    applied[: len(loading.on_nodes)] += loading.on_nodes + loads_across(loading)
     return applied
 
 

@@ -27,7 +27,7 @@ class Mesh:
         self.strands, self.count, self.settings = strands, count, settings
         whole = Division.at_joints(strands, *_NO_JOINTS)
         self.elements = self.cells = whole.split(np.full(len(whole), count))
-        jumps = loading or strands.force
+        jumps = loading or strands.preload
         members, x = jumps.joints if jumps else _NO_JOINTS
         self.points = VARYING_POINTS if strands.tapers.any() else 6
         self.element_of: Ints = np.arange(len(self.cells))

@@ -12,8 +12,10 @@ from ...model.frames.strands import Division
 from ..elements import derivative, horner
 from ..forms import gauss
 from ..recovery import through
+from .bars import loads_across
 from .elements import CellLoads
 from .structure import FrameStructure
+from .ties import multipliers
 
 _POWERS = 6
 
@@ -27,7 +29,7 @@ class Loads:
         self.on_elements = [group.loads(self.by_cell) for group in mesh.groups]
         self.assembled = np.zeros(structure.size)
         self.assembled[: mesh.elements.ends.shape[1]] = mesh.elements.ends.T @ self.by_cell.at_ends.ravel()
-        self.assembled[: len(loading.on_nodes)] += loading.on_nodes
+        self.assembled[: len(loading.on_nodes)] += loading.on_nodes + loads_across(mesh, loading)
         for gather, own in zip(structure.gathers, self.on_elements, strict=True):
             self.assembled += gather.T @ own.ravel()
 
@@ -68,7 +70,10 @@ class State:
     def reactions(self) -> Any:
         layout = self.structure.layout
         tensions = self.s[len(self.s) - len(layout.springs.stiffness) :]
-        return layout.ties.reactions(self.unbalanced) + layout.springs.reactions(tensions)
+        of_ties = layout.ties.independent[layout.ties.is_grounded].T
+        of_springs = layout.springs.rows[layout.springs.is_grounded].T
+        in_ties = multipliers(layout, self.unbalanced)
+        return of_ties @ in_ties[layout.ties.is_grounded] - of_springs @ tensions[layout.springs.is_grounded]
 
     def _shapes(self, unknowns: Any) -> Any:
         """The polynomials of w and of θ on each element, [2, element, power]."""
@@ -149,6 +154,11 @@ class State:
         polynomials = self._kept if self._is_integrated else self._recovered()
         values = np.column_stack([horner(own[cell], share) for own in polynomials])
         return values if self._is_integrated else np.hstack([self.deflection(strands, x), values])
+
+    def force_along(self, strands: Ints, x: Floats, side: str) -> Any:
+        """V alone, of a solution that is asked for it often."""
+        cell, share = self.division.locate(strands, x, side)
+        return horner(self._kept[-2][cell], share)
 
     def deflection(self, strands: Ints, x: Floats) -> Any:
         if self._is_integrated:

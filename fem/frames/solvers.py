@@ -7,22 +7,17 @@ import numpy as np
 
 from ...model import Fem, Frame, Harmonic, InputError, limits
 from ...model.arrays import Floats
-from ...model.frames.faults import no_compression, past_buckling, too_few_modes
+from ...model.frames.faults import no_compression, past_buckling, too_few_buckling_modes, too_few_modes
 from ...model.frames.kinematics import Freedom, kinematics_of
 from ...model.frames.layout import layout_of
-from ...model.frames.loading import FrameLoading, StaticTension
-from ...model.frames.results import (
-    FrameBucklingResult,
-    FrameHarmonicResult,
-    FrameModalResult,
-    FrameStaticResult,
-    static_tension,
-)
+from ...model.frames.loading import FrameLoading
+from ...model.frames.results import FrameBucklingResult, FrameHarmonicResult, FrameModalResult, FrameStaticResult
 from ...model.frames.strands import Strands
 from ...model.settings.forced import base_vector
 from .. import eigen
 from .elements import Mesh
 from .meshing import change_in_response, change_in_values, on_settled_mesh, read_elements
+from .preload import RecoveredPreload
 from .recovery import Loads, State
 from .structure import FramePencil, FrameStructure, Matrix, Solver
 
@@ -80,7 +75,9 @@ def _structure(frame: Frame, count: int, settings: Fem, freedom: Freedom, *, pre
     strands = Strands(layout_of(frame))
     if preload and frame.is_loaded:
         result, loading = _static(frame, 1 if is_exact_in_statics(frame, settings) else count, settings, linear=True)
-        strands = Strands(strands.layout, StaticTension(loading, static_tension(result)))
+        (state,) = result.states
+        assert isinstance(state, State)
+        strands = Strands(strands.layout, RecoveredPreload(state, loading, result.peaks[0, 2]))
     return FrameStructure(Mesh(strands, count, settings), freedom)
 
 
@@ -91,10 +88,7 @@ def _too_coarse(found: int, wanted: int, count: int) -> InputError:
 def _lowest_modes(structure: FrameStructure, count: int) -> tuple[Floats, Floats]:
     mass, rigid, base = structure.free(structure.mass), structure.freedom.rigid, 0.0
     if rigid:  # a shift keeps zero frequencies from drowning the rest
-        own, size = structure.mesh.strands.sampled, structure.layout.frame.length
-        along = structure.layout.point_masses.diagonal() @ structure.layout.reach**2 / size**2
-        total = (own.mass + own.rotary_inertia / size**2).mean() * structure.layout.lengths.sum() + along
-        base = -10 / (total * (size**3 / own.EI + size * own.shear_flexibility).max())
+        base = -10 / (structure.mesh.strands.rough_mass * structure.mesh.strands.rough_flexibilities.max())
     omega2, vectors = eigen.lowest(FramePencil(structure, _stable_rest(structure), mass, base), count)
     if rigid and structure.mesh.strands.is_compressed and omega2[0] < 1e-6 * base:
         raise past_buckling(None, structure.mesh.strands)
@@ -148,8 +142,7 @@ def buckling(frame: Frame, modes: int, elements: int | None, settings: Fem) -> F
         rest, softening = structure.free(structure.rest), structure.free(structure.softening)
         factors, vectors = eigen.lowest(FramePencil(structure, rest, softening, is_definite=False), modes)
         if len(factors) < modes and not (structure.mesh.strands.sampled.compression > 0).any():
-            problem = f"the frame has {len(factors)} buckling modes, not {modes}: a bar stays straight; ask for fewer"
-            raise InputError(problem, "buckling.modes")
+            raise too_few_buckling_modes(len(factors), modes)
         if len(factors) < modes:
             raise _too_coarse(len(factors), modes, count)
         states = [_free_state(structure, vector, 0.0, value) for value, vector in zip(factors, vectors.T, strict=True)]

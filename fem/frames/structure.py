@@ -18,6 +18,7 @@ from ...model.frames.kinematics import Freedom
 from ...model.frames.strands import TWIST
 from ..eigen import Solve
 from ..sturm import Count, MixedSystem, count_in_any_order
+from . import bars, ties
 from .elements import Group, Mesh
 
 Matrix: TypeAlias = sparse.csr_array
@@ -88,28 +89,12 @@ class FrameStructure:
 
     @cached_property
     def mass(self) -> Matrix:
-        bars = self.mesh.strands.bars
-        near, across, far = bars.masses()
-        if self.mesh.settings.mass != "consistent":
-            near, across, far = self._lumped_along_bars()
-        ends = sparse.vstack([bars.start, bars.end])
-        diagonals = sparse.diags_array(np.append(near, far)) + sparse.kron([[0, 1], [1, 0]], sparse.diags_array(across))
-        return self._assembled(lambda group: group.mass, self.layout.point_masses + ends.T @ diagonals @ ends)
-
-    def _lumped_along_bars(self) -> Floats:
-        """As `Bars.masses`, with half of each element's mass at either end of it."""
-        strands, count = self.mesh.strands, self.mesh.count
-        bars, shares = strands.bars, np.linspace(0, 1, count + 1)
-        middles = np.outer(bars.lengths, shares[:-1] + 0.5 / count)
-        halves = strands.mass(bars.members, middles) * bars.lengths[:, None] / (2 * count)
-        shapes = np.array([(1 - shares) ** 2, shares * (1 - shares), shares**2])
-        return np.asarray((shapes[:, :-1] + shapes[:, 1:]) @ halves.T)
+        return self._assembled(lambda group: group.mass, self.layout.point_masses + bars.sideways_mass(self.mesh))
 
     @cached_property
     def softening(self) -> Matrix:
-        bars = self.mesh.strands.bars
-        of_bars = bars.sway.T @ sparse.diags_array(bars.compressions() / bars.lengths) @ bars.sway
-        return self._assembled(lambda group: group.softening, of_bars)
+        of_arms = ties.geometric_stiffness(self.layout, self.mesh.strands.arm_forces)
+        return self._assembled(lambda group: group.softening, bars.geometric_stiffness(self.mesh) + of_arms)
 
     @cached_property
     def elastic(self) -> Matrix:

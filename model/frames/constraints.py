@@ -25,6 +25,8 @@ class Row(NamedTuple):
     value: float = 0.0
     key: str = ""
     stiffness: float = np.inf
+    arm: int | None = None
+    """Of a rigid link: which of the layout's arms it is a part of."""
 
 
 def as_matrix(rows: Iterable[Terms], size: int) -> sparse.csr_array:

@@ -12,8 +12,14 @@ def no_compression() -> InputError:
 
 def past_buckling(factor: float | None, strands: Strands) -> InputError:
     state = "it is free to turn" if factor is None else f"the critical load factor is {factor:.6g}, and must be above 1"
-    key = "modal.preload" if strands.force else "member.compression"
+    key = "modal.preload" if strands.preload else "member.compression"
     return InputError(f"the frame is past buckling: {state}; reduce the compression or stiffen the frame", key)
+
+
+def too_few_buckling_modes(available: int, wanted: int, why: str = "") -> InputError:
+    why = why or "bars and rigid arms stay straight, so only the joints can give way"
+    cure = "ask for fewer" if available else 'for a strut to buckle between its ends, make it a "beam" with releases'
+    return InputError(f"the frame has {available} buckling modes, not {wanted}: {why}; {cure}", "buckling.modes")
 
 
 def too_few_modes(available: int, wanted: int) -> InputError:

@@ -51,6 +51,7 @@ class Link(Record):
     """The other nodes follow the first as a rigid body; or only in the directions that are named.
 
     In a `rigid` direction the first node's rotation carries the other along. `equal` and `springs` have no lever arm.
+    Without `second_order`, the force in an arm adds no stiffness as the arm turns, as in most other programs.
     """
 
     nodes: Names
@@ -58,6 +59,7 @@ class Link(Record):
     equal: Directions = ()
     springs: Springs = Field(default_factory=dict)
     axes: Axes | None = None
+    second_order: bool = True
 
     @property
     def carried(self) -> tuple[str, ...]:

@@ -18,7 +18,7 @@ from ..errors import InputError
 from .constraints import Elimination, Row, rows_of
 from .directions import MOTIONS
 from .layout import FrameLayout, block_rows, lever
-from .strands import TWIST, Strands
+from .strands import STRETCH, TWIST, Strands
 
 # A singular value under this, of conditions and motions that are all about 1, is zero.
 _FREE = 1e-9
@@ -109,7 +109,8 @@ class Kinematics:
             rows.append(change(beams, TWIST))
         bedded, taut = self._has(own.winkler > 0), self._has((own.pasternak > 0) | (own.compression < 0))
         rows += [self._at_ends(bedded, 0), self._at_ends(bedded, 1), self._at_ends(taut, 1) - self._at_ends(taut, 0)]
-        rows.append(self.strands.bars.sway[self.strands.bars.compressions() < 0])
+        bars = self.strands.bars
+        rows.append(bars.sway[(self.strands.compression_in_bars < 0).any(axis=1)])
         return self._comparable(rows)
 
     def _comparable(self, rows: list[Matrix]) -> Matrix:
@@ -138,7 +139,7 @@ class Kinematics:
         """All that carries mass."""
         layout, strands = self.layout, self.strands
         heavy, turning = self._has(strands.sampled.mass > 0), self._has(strands.sampled.rotary_inertia > 0)
-        is_heavy_bar = strands.bars.masses().any(axis=0)
+        is_heavy_bar = np.isin(strands.index[strands.bars.members, STRETCH], heavy)
         rows = [layout.point_masses, self._at_ends(heavy, 0), self._at_ends(heavy, 1)]
         rows += [self._at_ends(turning, 1) - self._at_ends(turning, 0)]
         return self._comparable([*rows, strands.bars.start[is_heavy_bar], strands.bars.end[is_heavy_bar]])
@@ -174,6 +175,19 @@ class Kinematics:
         massless = _cleaned(_null_space(_cleaned(self._inertias @ self.motions.T)) @ self.motions)
         self._require_only_spins(massless, "and has no mass there")
         return self._holding(massless, self.motions.shape[0] - massless.shape[0])
+
+    @cached_property
+    def shared_reactions(self) -> Bools:
+        """Over u: where rigid supports hold one motion twice, so that statics cannot say how they share its force."""
+        from scipy.sparse.linalg import splu
+
+        ties = self.layout.ties
+        if not ties.repeated_supports.shape[0]:
+            return np.zeros(self.layout.size, bool)
+        # Any mixture of the repeated supports' forces is balanced by the other ties, and that shows where they act.
+        mixture = ties.repeated_supports.T @ np.random.default_rng(0).uniform(1, 2, ties.repeated_supports.shape[0])
+        balancing = splu(sparse.csc_array(ties.independent[:, ties.pivots].T)).solve(mixture[ties.pivots])
+        return np.asarray(np.abs(ties.independent.T @ (balancing * ties.is_grounded) - mixture) > 1e-7)
 
     @cached_property
     def mode_count(self) -> float:

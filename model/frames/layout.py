@@ -6,6 +6,7 @@ keeps the three that it does not have at zero.
 
 from collections.abc import Iterator
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 from scipy import sparse
@@ -128,6 +129,18 @@ class FrameLayout:
     def _own(self, names: tuple[str, ...]) -> list[str]:
         return [name for name in names if MOTIONS.index(name) in self.frame.components]
 
+    @cached_property
+    def arms(self) -> "Arms":
+        """The rigid links that have a lever, and whose second-order stiffness counts."""
+        pairs = (
+            (link.nodes[0], follower)
+            for link in self.frame.links
+            for follower in link.nodes[1:]
+            if link.second_order and set(link.carried) & set(MOTIONS[:3])
+        )
+        nodes = self.frame.nodes
+        return Arms(self, list(dict.fromkeys(pair for pair in pairs if nodes[pair[0]] != nodes[pair[1]])))
+
     def _link_rows(self, link: Link, key: str) -> Iterator[Row]:
         directions, leader = dict(zip(MOTIONS, six_axes(link.axes), strict=True)), link.nodes[0]
         for follower in link.nodes[1:]:
@@ -136,7 +149,8 @@ class FrameLayout:
                 along = directions[name]
                 led = along @ carried if name in link.carried else along
                 terms = self._terms(follower, along) | self._terms(leader, -led)
-                yield Row(terms, 0.0, key, link.springs.get(name, np.inf))
+                arm = self.arms.number.get((leader, follower)) if name in link.carried and link.second_order else None
+                yield Row(terms, 0.0, key, link.springs.get(name, np.inf), arm)
 
     @cached_property
     def inner_rows(self) -> list[Row]:
@@ -211,39 +225,44 @@ class Springs:
         self.bases: Floats = np.array([row.value for row in inner + grounded], float)
         self.is_grounded: Bools = np.arange(len(self.bases)) >= len(inner)
 
-    def reactions(self, tensions: Floats) -> Floats:
-        return np.asarray(-(self.rows.T @ (tensions * self.is_grounded)))
+
+class Arms:
+    """Each leads from a link's first node to one that follows it."""
+
+    def __init__(self, layout: FrameLayout, pairs: list[tuple[str, str]]) -> None:
+        self.number = {pair: n for n, pair in enumerate(pairs)}
+        leaders, self.followers = (
+            np.array([layout.node_index[name] for pair in pairs for name in pair], int).reshape(-1, 2).T
+        )
+        self.levers: Floats = layout.points[self.followers] - layout.points[leaders]
+        identity = sparse.eye_array(layout.size, format="csr")
+        self.rotations = [identity[6 * leaders + axis] for axis in (3, 4, 5)]
+        """From u, the arms' rotations about X, Y and Z."""
 
 
 class Ties:
-    """What is rigid. The unknowns z are the entries `free` of u, and u = `spread`·z + `settled`."""
+    """What is rigid. The unknowns z are the entries `free` of u, and u = `spread`·z + `settled`.
+
+    Each of the `independent` rows settles its entry of u in `pivots`. The other rows only repeat them.
+    """
 
     def __init__(self, inner: list[Row], grounded: list[Row], layout: FrameLayout) -> None:
         rows, elimination = inner + grounded, Elimination(layout.reach)
         pivots = [elimination.add(row) for row in rows]
         self.free, self.spread, self.settled = elimination.resolved(layout.exists)
         self.rows = as_matrix((row.terms for row in rows), layout.size)
-        self._is_grounded = np.arange(len(rows)) >= len(inner)
-        self._is_needed = np.array([pivot is not None for pivot in pivots], bool)
-        self._pivots = [pivot for pivot in pivots if pivot is not None]
 
-    def reactions(self, unbalanced: Floats) -> Floats:
-        """The rigid supports' part of the forces that the ties must supply; NaN where two hold the same motion."""
-        from scipy.sparse.linalg import splu
+        is_support = np.arange(len(rows)) >= len(inner)
+        is_independent = np.array([pivot is not None for pivot in pivots], bool)
+        self.independent, self.repeated_supports = self.rows[is_independent], self.rows[is_support & ~is_independent]
+        self.pivots: Ints = np.array([pivot for pivot in pivots if pivot is not None], int)
+        self.is_grounded: Bools = is_support[is_independent]
+        by_tie = (_on_far_end(row, layout.arms) for row in compress(rows, is_independent))
+        self.arm_directions = sparse.csr_array(as_matrix(by_tie, layout.arms.levers.size).T)
+        """From the forces in the independent ties, the three components of each arm's force on its far end."""
 
-        if not self._pivots:
-            return np.zeros_like(unbalanced)
-        needed, is_grounded = self.rows[self._is_needed], self._is_grounded[self._is_needed]
-        factor = splu(sparse.csc_array(needed[:, self._pivots].T))
 
-        def on_supports(forces: Floats) -> Floats:
-            return np.asarray(needed.T @ (factor.solve(forces[self._pivots]) * is_grounded))
-
-        reactions = on_supports(unbalanced.real)
-        if np.iscomplexobj(unbalanced):
-            reactions = reactions + 1j * on_supports(unbalanced.imag)
-        repeated = self.rows[self._is_grounded & ~self._is_needed]
-        if repeated.shape[0]:  # any mixture of the forces that balance each other shows where they act
-            mixture = repeated.T @ np.random.default_rng(0).uniform(1, 2, repeated.shape[0])
-            reactions[np.abs(on_supports(mixture) - mixture) > 1e-7] = np.nan
-        return reactions
+def _on_far_end(row: Row, arms: Arms) -> Terms:
+    if row.arm is None:
+        return {}
+    return {3 * row.arm + axis: row.terms.get(6 * arms.followers[row.arm] + axis, 0.0) for axis in range(3)}

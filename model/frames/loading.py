@@ -1,13 +1,11 @@
 """A frame's loads, sorted onto its nodes and its members' strands. Bookkeeping only."""
 
 from collections import defaultdict
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints
-from ..beams.profile import gauss_rule
 from .directions import about_axes, padded
 from .loads import (
     VARYING_FRAME_LOADS,
@@ -45,7 +43,7 @@ class FrameLoading:
         self._members = np.array([index for index in sorted(self._spread) for _ in self._spread[index]], int)
         self._table = np.array([row for index in sorted(self._spread) for row in self._spread[index]]).reshape(-1, 16)
         self._gravity = np.pad(layout.axes @ self.gravity, ((0, 0), (0, 1)))
-        self.on_nodes += layout.point_masses @ layout.translation(self.gravity) + self._across_bars()
+        self.on_nodes += layout.point_masses @ layout.translation(self.gravity)
 
     def _add(self, load: AnyFrameLoad) -> None:
         frame = self.layout.frame
@@ -144,44 +142,6 @@ class FrameLoading:
         couples = self.point_loads[load, ROTATION_OF[kind]] * ROTATION_SIGN[kind]
         return strands[load, kind], self.point_x[load], np.column_stack([self.point_loads[load, kind], couples])
 
-    def _across_bars(self) -> Floats:
-        """A bar hands what acts across it to its ends, by the lever rule."""
-        layout, (xi, weights) = self.layout, gauss_rule(16)
-        if not layout.is_bar.any():
-            return np.zeros(layout.size)
-        cut = Division.at_joints(self.strands, *self.joints)
-        cut = cut.only(layout.is_bar[cut.member])
-        x, on_ends = cut.x(xi), np.zeros((len(layout.lengths), 2, 6))
-        on_bar = layout.is_bar[self.point_members]
-        members = np.append(np.repeat(cut.member, len(xi)), self.point_members[on_bar])
-        shares = np.append(x, self.point_x[on_bar]) / layout.lengths[members]
-        for way in (1, 2):
-            spread = self.intensity(cut.member, np.full(len(cut), way), cut.middles, x) * weights * cut.lengths[:, None]
-            forces = np.append(spread, self.point_loads[on_bar, way])
-            np.add.at(on_ends[:, :, way], members, forces[:, None] * np.column_stack([1 - shares, shares]))
-        return np.asarray(layout.ends.T @ on_ends.ravel())
-
-    def carried(self, members: Ints, middles: Floats, x: Any) -> Any:
-        """The sum of the loads along a member between its first node, which is left out, and x."""
-        total = np.zeros_like(x)
-        if self.gravity.any():
-            xi, weights = gauss_rule(14 if self.layout.frame.varies else 1)
-            masses = sum(
-                weight * self.strands.mass(members, x * point) for point, weight in zip(xi, weights, strict=True)
-            )
-            total += self._gravity[members, STRETCH, None] * x * masses
-        rows, loads = _pairs(members, self._members)
-        start, end = self._table[loads, _START, None], self._table[loads, _END, None]
-        first, last = (self._table[loads, own][:, [STRETCH]] for own in (_FIRST, _LAST))
-        middle = middles[rows, None]
-        reach = np.where(middle < start, 0, np.where(middle > end, end, x[rows]) - start)
-        np.add.at(total, rows, first * reach + (last - first) * reach**2 / (2 * (end - start)))
-        order = np.argsort(self.point_members, kind="stable")
-        rows, loads = _pairs(members, self.point_members[order])
-        at = self.point_x[order][loads]
-        np.add.at(total, rows, (self.point_loads[order][loads, STRETCH] * ((at > 0) & (at < middles[rows])))[:, None])
-        return total
-
     @property
     def is_loaded_along(self) -> Bools:
         """For each member, whether its axial force changes other than by jumps."""
@@ -196,22 +156,3 @@ def _pairs(wanted: Ints, ascending: Ints) -> tuple[Ints, Ints]:
     counts = last - first
     rows = np.repeat(np.arange(len(wanted)), counts)
     return rows, first[rows] + np.arange(len(rows)) - (np.cumsum(counts) - counts)[rows]
-
-
-@dataclass(frozen=True, eq=False)
-class StaticTension:
-    """The axial force under a loading, from its value just inside each member's first node."""
-
-    loading: FrameLoading
-    at_start: Floats
-
-    @property
-    def varies(self) -> Bools:
-        return self.loading.is_loaded_along
-
-    @property
-    def joints(self) -> tuple[Ints, Floats]:
-        return self.loading.joints
-
-    def at(self, members: Ints, middles: Floats, x: Any) -> Any:
-        return self.at_start[members, None] - self.loading.carried(members, middles, x)

@@ -13,6 +13,7 @@ from ..arrays import Bools, Floats, Ints
 from ..errors import InputError, located
 from ..reading.fields import read_choice
 from .directions import MOTIONS, REACTIONS, SECTION_FORCES
+from .kinematics import kinematics_of
 from .layout import FrameLayout
 from .strands import ROTATION_OF, ROTATION_SIGN, Division
 
@@ -63,7 +64,8 @@ class _OnFrame:
     @cached_property
     def reactions(self) -> Floats:
         """[state, node, component]; NaN where rigid supports share a force in no definite way."""
-        return self._by_node([state.reactions for state in self.states])
+        is_shared = kinematics_of(self.layout).shared_reactions
+        return self._by_node([np.where(is_shared, np.nan, state.reactions) for state in self.states])
 
     def _six(self, members: Ints, x: Floats, read: Callable[[FrameState, Ints, Floats], Floats]) -> Floats:
         strands = self.states[0].division.strands.index[members]
@@ -134,8 +136,7 @@ class _OnFrame:
         found = np.hstack(
             [np.nan_to_num(np.abs(own)).reshape(count, -1, 2, 3).max(axis=(1, 3)) for own in (motions, forces)]
         )
-        size, own = layout.frame.length, self.states[0].division.strands.sampled
-        softest = 1 / (size**3 / own.EI + size * own.shear_flexibility).max()
+        size, softest = layout.frame.length, 1 / self.states[0].division.strands.rough_flexibilities.max()
         motion, force = np.maximum(found[:, 0], found[:, 1] * size), np.maximum(found[:, 2], found[:, 3] / size)
         force = np.where(force > 1e-9 * softest * motion, force, softest * motion)
         motion = np.where(motion > 0, motion, force / softest)
@@ -212,9 +213,3 @@ class FrameHarmonicResult(_OnFrame):
 
 
 FrameResult = FrameStaticResult | FrameModalResult | FrameBucklingResult | FrameHarmonicResult
-
-
-def static_tension(result: FrameStaticResult) -> Floats:
-    """Just inside each member's first node, with round-off as the zero that it stands for."""
-    tension = result.end_forces[0, :, 0, 0]
-    return np.where(np.abs(tension) > 1e-11 * result.peaks[0, 2], tension, 0.0)

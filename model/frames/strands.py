@@ -13,7 +13,7 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Bools, Floats, Ints
-from ..beams.profile import Properties, gauss_rule
+from ..beams.profile import Properties
 from .layout import FrameLayout
 from .members import Stock
 
@@ -22,20 +22,26 @@ STRETCH, ALONG_Y, ALONG_Z, TWIST = range(4)
 ROTATION_OF = np.array([0, 5, 4, 0])
 ROTATION_SIGN = np.array([0.0, 1.0, -1.0, 0.0])
 """θ = w′ is rz in the x-y plane, and −ry in the x-z plane."""
-_ONE_POINT = 1e-9
+_ONE_POINT, _ROUND_OFF = 1e-9, 1e-12
+_SAMPLES = np.linspace(0, 1, 17)
 
 
-class AxialForce(Protocol):
-    """Tension along the members, from a static solution."""
+class Preload(Protocol):
+    """The forces of a static solution, which each side finds for itself."""
 
     @property
-    def varies(self) -> Bools: ...
+    def varies(self) -> Bools:
+        """For each member, whether its axial force changes other than by jumps."""
 
     @property
     def joints(self) -> tuple[Ints, Floats]:
         """The members and the places at which it is not smooth."""
 
-    def at(self, members: Ints, middles: Floats, x: Any) -> Any: ...
+    @property
+    def arm_forces(self) -> Floats:
+        """[arm, axis]: the force of each rigid arm on its far end."""
+
+    def tension(self, members: Ints, middles: Floats, x: Any) -> Any: ...
 
 
 def _of_stock(stock: Stock, kind: int, xi: Any, *, varies: bool) -> list[Any]:
@@ -60,10 +66,11 @@ def _of_stock(stock: Stock, kind: int, xi: Any, *, varies: bool) -> list[Any]:
 
 
 class Strands:
-    """Of a frame, under its members' own compression (unless `linear`) and any further axial `force`."""
+    """Of a frame, under its members' own compression (unless `linear`) and any further `preload`."""
 
-    def __init__(self, layout: FrameLayout, force: AxialForce | None = None, *, linear: bool = False) -> None:
-        self.layout, self.force, self._linear = layout, force, linear
+    def __init__(self, layout: FrameLayout, preload: Preload | None = None, *, linear: bool = False) -> None:
+        self.layout, self.preload, self._linear = layout, preload, linear
+        self.arm_forces = preload.arm_forces if preload else np.zeros_like(layout.arms.levers)
         stocks = layout.frame.stocks
         has = np.zeros((len(layout.lengths), 4), bool)
         has[:, STRETCH] = True
@@ -75,7 +82,7 @@ class Strands:
         self.bends: Bools = np.isin(self.kind, (ALONG_Y, ALONG_Z))
         self._stock = layout.stock_of[self.member]
         self.tapers: Bools = np.array([stock.varies for stock in stocks])[self._stock]
-        self.varies: Bools = self.tapers | (self.bends & force.varies[self.member]) if force else self.tapers
+        self.varies: Bools = self.tapers | (self.bends & preload.varies[self.member]) if preload else self.tapers
         groups, self._group = np.unique(4 * self._stock + self.kind, return_inverse=True)
         middle = [_of_stock(stocks[group // 4], group % 4, 0.5, varies=stocks[group // 4].varies) for group in groups]
         self._at_middle = np.array(middle, float)
@@ -101,13 +108,13 @@ class Strands:
     def compression(self, members: Ints, middles: Floats, x: Any) -> Any:
         """Each row of `x` continues the stretch around one of `middles`, and may be complex."""
         total = np.zeros_like(x) if self._linear else self._own_at(self.index[members, STRETCH], x).compression
-        return total - self.force.at(members, middles, x) if self.force else total
+        return total - self.preload.tension(members, middles, x) if self.preload else total
 
     def at(self, strands: Ints, middles: Floats, x: Any) -> Properties:
         """With rows as in `compression`, which acts on bending only."""
         own, bends = self._own_at(strands, x), self.bends[strands]
         own.compression[~bends] = 0
-        if self.force or self._linear:
+        if self.preload or self._linear:
             own.compression[bends] = self.compression(self.member[strands[bends]], middles[bends], x[bends])
         return own
 
@@ -118,47 +125,70 @@ class Strands:
     @cached_property
     def whole(self) -> "Division":
         """In one piece each, or as few as leave the axial force smooth on each."""
-        return Division.at_joints(self, *(self.force.joints if self.force else (np.zeros(0, int), np.zeros(0))))
+        return Division.at_joints(self, *(self.preload.joints if self.preload else (np.zeros(0, int), np.zeros(0))))
 
     @cached_property
     def sampled(self) -> Properties:
         """On the pieces of `whole`, at points that are close enough to show their extremes."""
-        return self.whole.sample(np.linspace(0, 1, 17) if self.varies.any() else np.array([0.5]))
+        sampled = self.whole.sample(_SAMPLES if self.varies.any() else np.array([0.5]))
+        return sampled._replace(compression=_without_round_off(sampled.compression))
+
+    @cached_property
+    def compression_in_bars(self) -> Floats:
+        """[row of `bars`, point]: the least and the greatest in each."""
+        pieces = self.whole.only(self.layout.is_bar[self.whole.member])
+        sampled = _without_round_off(self.compression(pieces.member, pieces.middles, pieces.x(_SAMPLES)))
+        extremes = np.tile([np.inf, -np.inf], (len(self.index), 1))
+        np.minimum.at(extremes[:, 0], pieces.member, sampled.min(axis=1))
+        np.maximum.at(extremes[:, 1], pieces.member, sampled.max(axis=1))
+        return extremes[self.bars.members]
 
     @cached_property
     def is_compressed(self) -> bool:
-        return bool((self.sampled.compression > 0).any() or (self.bars.compressions() > 0).any())
+        """Whether anything could buckle. In space, an arm is safe only if it is pulled straight along itself."""
+        forces, levers = self.arm_forces, self.layout.arms.levers
+        along, size = (forces * levers).sum(axis=1), np.linalg.norm(forces, axis=1) * np.linalg.norm(levers, axis=1)
+        is_arm_pushed = along > (_ROUND_OFF - 1) * size if self.layout.frame.in_space else along > _ROUND_OFF * size
+        return bool((self.sampled.compression > 0).any() or (self.compression_in_bars > 0).any() or is_arm_pushed.any())
+
+    @cached_property
+    def rough_flexibilities(self) -> Floats:
+        """In m/N, of each piece and each spring if it spanned the whole frame. They are scales, and no answer."""
+        layout, size, sampled = self.layout, self.layout.frame.length, self.sampled
+        per_force = np.where(self.whole.kind == TWIST, size**3, size)[:, None]
+        of_pieces = (size**3 / sampled.EI + per_force * sampled.shear_flexibility).max(axis=1)
+        energies = layout.springs.stiffness * (layout.springs.rows.power(2) @ layout.reach**2)
+        found = np.append(of_pieces, size**2 / energies[energies > 0])
+        return found if len(found) else np.ones(1)
+
+    @cached_property
+    def rough_mass(self) -> float:
+        """In kg, with the inertia of whatever turns taken at the frame's size. It too is only a scale."""
+        layout, size, sampled = self.layout, self.layout.frame.length, self.sampled
+        per_length = np.where(self.whole.kind[:, None] == TWIST, sampled.mass / size**2, sampled.mass)
+        of_members = (per_length + sampled.rotary_inertia / size**2).mean(axis=1) @ self.whole.lengths
+        return float(of_members + layout.point_masses.diagonal() @ layout.reach**2 / size**2) / 3
 
     @cached_property
     def bars(self) -> "Bars":
-        return Bars(self)
+        return Bars(self.layout)
+
+
+def _without_round_off(forces: Floats) -> Floats:
+    """A force that runs out to nothing, as at a free end, must not end in a trace of compression."""
+    return np.where(np.abs(forces) > _ROUND_OFF * np.abs(forces).max(initial=0), forces, 0.0)
 
 
 class Bars:
     """Sideways, a bar is a rigid rod between its ends. Its rows are those of y, and then those of z."""
 
-    def __init__(self, strands: Strands) -> None:
-        self._strands, layout = strands, strands.layout
+    def __init__(self, layout: FrameLayout) -> None:
         bars, ways = np.flatnonzero(layout.is_bar), (ALONG_Y, ALONG_Z) if layout.frame.in_space else (ALONG_Y,)
         self.members: Ints = np.tile(bars, len(ways))
         way = np.repeat(ways, len(bars))
         self.start, self.end = layout.ends[12 * self.members + way], layout.ends[12 * self.members + 6 + way]
         self.sway = sparse.csr_array(self.end - self.start)
         self.lengths = layout.lengths[self.members]
-
-    def masses(self) -> Floats:
-        """∫ m (1 − ξ)², ∫ m ξ (1 − ξ) and ∫ m ξ² along each."""
-        xi, weights = gauss_rule(16)
-        mass = self._strands.mass(self.members, self.lengths[:, None] * xi) * self.lengths[:, None]
-        return np.array([mass @ (weights * shape) for shape in ((1 - xi) ** 2, xi * (1 - xi), xi**2)])
-
-    def compressions(self) -> Floats:
-        """The mean along each."""
-        strands, (xi, weights) = self._strands, gauss_rule(16)
-        whole = strands.whole
-        own = whole.only(strands.layout.is_bar[whole.member])
-        totals = strands.compression(own.member, own.middles, own.x(xi)) @ weights * own.lengths
-        return np.asarray(np.bincount(own.member, totals, len(strands.index))[self.members] / self.lengths)
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,8 +8,9 @@ from beams import REFERENCE
 import beamcheck as bc
 from beamcheck.compare.rows import UNITS
 
-_ALL = sorted(path.stem for path in REFERENCE.glob("*.toml") if not path.stem.startswith("frame-"))
-FRAMES = sorted(path.stem for path in REFERENCE.glob("frame-*.toml"))
+_OF_FRAMES = ("frame-", "second-")
+_ALL = sorted(path.stem for path in REFERENCE.glob("*.toml") if not path.stem.startswith(_OF_FRAMES))
+FRAMES = sorted(path.stem for path in REFERENCE.glob("*.toml") if path.stem.startswith(_OF_FRAMES))
 # These references hold ten digits or fewer, and have tests of their own.
 VARYING, FORCED, TRAINS = (
     [name for name in _ALL if name.startswith(kinds)]

@@ -82,7 +82,7 @@ class Whole:
             "properties": self.members.properties,
             "member": self.members.entries,
             "support": [*self._supports(restraints), *self._grounded(springs)],
-            "link": [*self.members.links, *self._mass_links, *rigid, *self._plain_links(links)],
+            "link": [*map(_first_order, [*self.members.links, *self._mass_links, *rigid]), *self._plain_links(links)],
             "equation": list(filter(None, map(self._equation, equations))),
             "mass": self._masses,
             "load": list(self._loads(loading, set(used))) if loading else [],
@@ -291,6 +291,11 @@ class Whole:
                 if (near != far).any():
                     keys["end_value"] = far.tolist()
                 yield keys if (low, high) == (start, end) else {**keys, "from": places[0], "to": places[1]}
+
+
+def _first_order(link: Keys) -> Keys:
+    """The programs' rigid elements and offsets are linear ties, with no stiffness from the force that they carry."""
+    return {**link, "second_order": False}
 
 
 def _axis_of(direction: Floats) -> int | None:

@@ -124,6 +124,8 @@ class MeshedFrame:
         nodes = [first, *range(len(self.points) + 1, len(self.points) + len(x) - 1), last]
         self.points += [self.points[first - 1] + place * axes[0] for place in x[1:-1]]
         self._add_point_loads(member, x, nodes)
+        if layout.is_bar[member]:
+            self._add_loads_across_bar(member, nodes)
         for n, (start, end) in enumerate(pairwise(x)):
             own = span.stock.products_at((start + end) / 2 / span.length)
             if not self.frame.in_space:  # the motions that these act on are held
@@ -152,6 +154,21 @@ class MeshedFrame:
             decline_if({"the adapters put no point load on a bar or at a member's end": place in (0, len(x) - 1)})
             load = (loading.point_loads[n].reshape(2, 3) @ self.layout.axes[member]).ravel()
             self.forces[nodes[place]] = self.forces.get(nodes[place], np.zeros(6)) + load
+
+    def _add_loads_across_bar(self, member: int, nodes: list[int]) -> None:
+        """Programs take no load across a truss element, so its ends get them by the lever rule."""
+        if self._loading is None:
+            return
+        length, (xi, weights) = self.layout.lengths[member], gauss_rule(16)
+        members, places = self._loading.joints
+        edges = np.union1d([0, length], places[members == member])
+        x, middles = edges[:-1, None] + np.outer(np.diff(edges), xi), (edges[:-1] + edges[1:]) / 2
+        for way in (1, 2):
+            intensity = self._loading.intensity(np.full(len(x), member), np.full(len(x), way), middles, x)
+            forces = intensity * np.outer(np.diff(edges), weights)
+            for node, shares in zip(nodes, (1 - x / length, x / length), strict=True):
+                if force := (forces * shares).sum():
+                    self.forces.setdefault(node, np.zeros(6))[:3] += force * self.layout.axes[member, way]
 
     def _line_loads(self, member: int, start: float, end: float) -> Floats:
         """The straight line nearest to them. What acts across a bar is already at its nodes."""
