@@ -13,7 +13,7 @@ import numpy as np
 from . import limits
 from .beams.beam import Beam
 from .case import Case
-from .errors import InputError, collected, located, shortened, suggestion, warn
+from .errors import InputError, collected, located, shortened, suggestion, taken_as_si, warn
 from .frames.frame import Frame
 from .reading.named_files import beside
 from .reading.text import decode, read_bytes
@@ -96,7 +96,7 @@ def to_document(case: Case, *, shares: bool = False) -> dict[str, Any]:
 
 def restore(document: Mapping[str, Any], file: str = "") -> Case:
     """`from_document` for what `to_document` wrote: its plain numbers are known to be SI."""
-    with collected():
+    with collected(), taken_as_si():
         return from_document(document, file)
 
 

@@ -8,6 +8,7 @@ from contextvars import ContextVar
 from difflib import get_close_matches
 
 _collector: ContextVar[list[str] | None] = ContextVar("collector", default=None)
+_is_si = ContextVar("is_si", default=False)
 _filters = threading.RLock()
 
 
@@ -44,6 +45,20 @@ def collected() -> Iterator[list[str]]:
         yield found
     finally:
         _collector.reset(token)
+
+
+@contextmanager
+def taken_as_si() -> Iterator[None]:
+    """Inside, plain numbers come from a program and not from a person, so none is doubted."""
+    token = _is_si.set(True)
+    try:
+        yield
+    finally:
+        _is_si.reset(token)
+
+
+def may_be_mistyped() -> bool:
+    return not _is_si.get()
 
 
 @contextmanager

@@ -5,12 +5,12 @@ from math import sqrt
 
 import numpy as np
 
-from .beams.beam import Beam
 from .beams.layout import Layout
 from .beams.segment import Segment
 from .case import Case
-from .frames.doubts import frame_doubts, unused_loads
+from .frames.doubts import frame_doubts, loose_parts, swallowed_loads, unused_loads
 from .frames.frame import Frame
+from .frames.misreadings import misreadings
 from .reading import units
 from .reading.stated_units import size_in
 from .reading.varying import value_at
@@ -24,11 +24,6 @@ _ADD_WEIGHT = 'for its own weight, add a [[load]] with type = "weight"'
 _IS_SI = 'a plain number is SI, so write others like "200 mm"'
 
 
-def _is_dimensionless(beam: Beam) -> bool:
-    """Textbook cases set the stiffness to 1, and their numbers are no metres."""
-    return any(1 in (segment.EI, segment.E) for segment in beam.segments)
-
-
 def doubts(case: Case, analyses: Collection[str]) -> Iterator[str]:
     """What is odd about the structure as a whole under these analyses, each kind of fault once."""
     return _of_frame(case, case.frame, analyses) if case.frame else _of_beam(case, analyses)
@@ -36,6 +31,11 @@ def doubts(case: Case, analyses: Collection[str]) -> Iterator[str]:
 
 def _of_frame(case: Case, frame: Frame, analyses: Collection[str]) -> Iterator[str]:
     yield from frame_doubts(frame)
+    yield from misreadings(frame, analyses)
+    if {"static", "buckling"} & set(analyses) or (case.modal and case.modal.preload):
+        yield from swallowed_loads(frame)
+    if {"modal", "harmonic"} & set(analyses):
+        yield from loose_parts(frame)
     yield from unused_loads(frame, analyses, preload=bool(case.modal and case.modal.preload))
     if case.static and not frame.is_loaded:
         yield f"static: nothing loads the frame, so every value is zero; {_ADD_WEIGHT}"
@@ -63,7 +63,7 @@ def _of_beam(case: Case, analyses: Collection[str]) -> Iterator[str]:
     yield from _history_doubts(case)
     if case.static and not beam.is_loaded:
         yield f"static: nothing loads the beam, so every value is zero; {_ADD_WEIGHT}"
-    if _is_dimensionless(beam):
+    if beam.is_dimensionless:
         return
     found: dict[str, str] = {}
     length = beam.length
@@ -131,6 +131,11 @@ def _segment_doubts(segment: Segment, length: float) -> Iterator[tuple[str, str]
         yield "I", f"with A it gives a radius of gyration of {radius:.3g} m, more than the length; check both units"
     elif not A and length**4 < I:
         yield "I", f"{I:g} m^4 needs a section larger than the beam is long; check its unit"
+    if section and not E:
+        yield (
+            "section",
+            "with no E, it plays no part in the stiffness, which is the EI that is given; give E in its place",
+        )
     area = A or (section.area if section else 0)
     heavy = density or (value_at(segment.mass_per_length or 0.0, 0.5) / area if area else 0)
     if E and heavy > 0 and not _SLOWEST_WAVE < (speed := sqrt(E / heavy)) < _FASTEST_WAVE:
@@ -143,8 +148,9 @@ def _segment_doubts(segment: Segment, length: float) -> Iterator[tuple[str, str]
 def deflection_doubts(case: Case, deflection: float) -> Iterator[str]:
     """Linear theory holds for small deflections, and a large one usually has a wrong unit behind it."""
     if case.frame:
-        is_dimensionless = any(1 in (stock.keys.get("E"), stock.keys.get("EIz")) for stock in case.frame.stocks)
-        if abs(deflection) > _LARGE_DEFLECTION * case.frame.length and not (is_dimensionless or case.published):
+        if abs(deflection) > _LARGE_DEFLECTION * case.frame.length and not (
+            case.frame.is_dimensionless or case.published
+        ):
             cure = "check the units of the stiffnesses and the loads, and look for a joint that is all but loose"
             size = f"{abs(deflection):.3g} m, and is {case.frame.length:g} m across"
             yield f"the frame moves {size}: too much for linear theory; {cure}"
@@ -152,7 +158,7 @@ def deflection_doubts(case: Case, deflection: float) -> Iterator[str]:
     beam = case.straight
     layout = Layout.of(beam)
     span = np.diff([0, *layout.x[layout.holds_deflection], layout.length]).max()
-    if abs(deflection) <= _LARGE_DEFLECTION * span or _is_dimensionless(beam):
+    if abs(deflection) <= _LARGE_DEFLECTION * span or beam.is_dimensionless:
         return
     suspect = "check the units of the stiffness (E, I or EI), the springs and the loads"
     for number, segment in enumerate(beam.segments, start=1):

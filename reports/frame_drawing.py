@@ -31,7 +31,7 @@ class _Sketch:
         self.frame, self.layout = frame, layout_of(frame)
         self.nodes = self.flat(self.layout.points)
         extent = max(np.ptp(self.nodes.real), np.ptp(self.nodes.imag) * WIDTH / _TALLEST, 1e-3 * frame.length)
-        self.size = max(min(0.014 * extent, 0.12 * self.layout.lengths.max()), 0.004 * extent)
+        self.size = max(min(0.014 * extent, 0.12 * max(self.layout.lengths, default=extent)), 0.004 * extent)
         self.strokes: list[tuple[Any, str, float]] = []
         self.fills: list[tuple[Any, str]] = []
         self.labels: list[tuple[complex, str, str]] = []
@@ -66,7 +66,7 @@ class _Sketch:
         layout, thin = self.layout, 1.0 if len(self.layout.lengths) < 200 else 0.45
         toward = np.cross(*on_paper(np.eye(3)).T)
         nearness = layout.points[layout.joined].mean(axis=1) @ toward * self.frame.in_space
-        paleness = 0.6 * (nearness.max() - nearness) / (np.ptp(nearness) or 1)
+        paleness = 0.6 * (nearness.max() - nearness) / (np.ptp(nearness) or 1) if len(nearness) else nearness
         for index in np.argsort(nearness):
             span, ends = self.frame.spans[index], self.nodes[layout.joined[index]]
             self.strokes.append((ends, f"{paleness[index]:.2f}", thin * (0.9 if span.stock.is_bar else 2.0)))
@@ -138,7 +138,7 @@ class _Sketch:
         """Where its number goes."""
         frame, tail = self.frame, None
         if isinstance(load, FrameWeight):
-            way = self.direction(np.multiply(frame.down, load.value) if len(load.value) == 1 else padded(load.value))
+            way = self.direction(load.acceleration(frame.down))
             corner = complex(self.nodes.real.max() + 7 * self.size, self.nodes.imag.max() - 3 * self.size)
             self.arrow(corner, way, 3)
             self.labels.append((corner - 1.5 * self.size * way + 1.3 * self.size, "g", _LOAD))

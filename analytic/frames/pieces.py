@@ -81,7 +81,7 @@ class PieceEquations:
         """How many parts each piece must be cut into, for this trial."""
         trial = np.array([omega2]), np.array([factor])
         needed = [equations_of(strip, *trial).pieces_needed[0] for strip in self._distinct]
-        return np.asarray(np.concatenate(needed)[self.kind_of])
+        return np.asarray(np.concatenate([np.zeros(0), *needed])[self.kind_of])
 
     def stiffness(self, omega2: Any, factor: Floats) -> Any:
         """[trial, distinct piece, 4, 4], as `_stiffness` describes it."""
@@ -89,7 +89,7 @@ class PieceEquations:
             _stiffness(equations_of(strip, omega2, factor).transfer(strip.lengths), strip.pieces)
             for strip in self._distinct
         ]
-        return np.concatenate(parts, axis=1)
+        return np.concatenate([np.zeros((len(omega2), 0, 4, 4)), *parts], axis=1)
 
     @cached_property
     def _batches(self) -> list[tuple[Ints, Strip]]:

@@ -90,7 +90,7 @@ def _participation(states: list[State]) -> Floats:
     for state in states:
         pieces = state.division.only(state.division.kind != TWIST)
         w = state.deflection(np.repeat(pieces.strand, len(shares)), pieces.x(shares).ravel())[:, 0]
-        momenta = (pieces.sample(shares).mass * w.reshape(len(pieces), -1)) @ weights * pieces.lengths
+        momenta = (pieces.sample(shares).mass * w.reshape(-1, len(shares))) @ weights * pieces.lengths
         factors.append(
             momenta @ layout.axes[pieces.member, pieces.kind] + translations @ (state.assembly.nodal[0] @ state.u)
         )

@@ -131,7 +131,7 @@ class FrameMeshing(Meshing):
 
     def __init__(self, case: Case, frame: Frame) -> None:
         super().__init__(case)
-        self.frame, self.most = frame, limits.ELEMENTS // len(frame.spans)
+        self.frame, self.most = frame, limits.ELEMENTS // max(len(frame.spans), 1)
 
     def chosen(self) -> int | None:
         with located(file=self.case.file):
@@ -143,7 +143,7 @@ class FrameMeshing(Meshing):
 
     @property
     def usual(self) -> int:
-        return max(4, 6 * self.case.most_modes // len(self.frame.spans))
+        return max(4, 6 * self.case.most_modes // max(len(self.frame.spans), 1))
 
     def series(self, sizes: list[int] | None) -> list[Elements]:
         first = max(2, self.usual // 3)
@@ -159,6 +159,9 @@ class FrameMeshing(Meshing):
             return
         counts = {name: int(trial.elements) for name, trial in trials.items()}
         record.facts["elements"] = most = max(counts.values())
+        if not self.frame.spans:
+            record.notes.append("masses, springs and links, with no member to mesh")
+            return
         theories = " and ".join(dict.fromkeys(stock.theory for stock in self.frame.stocks if not stock.is_bar))
         mesh = f"{most} {self.case.fem.element} {'element' if most == 1 else 'elements'} in each member"
         if len(set(counts.values())) > 1:

@@ -30,6 +30,8 @@ def on_settled_mesh(
     """On the user's mesh, if there is one."""
     if elements is not None:
         return solve(read_elements(frame, elements))
+    if not frame.spans:
+        return solve(1)
     most = max(4, min(_MOST_IN_A_MEMBER, _MOST_IN_ALL // len(frame.spans)))
     count, coarser = 2, None
     while True:

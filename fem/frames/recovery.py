@@ -110,7 +110,7 @@ class State:
         integral[:, 0] = jumps
         rank = np.arange(len(integral)) - np.searchsorted(mesh.element_of, mesh.element_of)
         integral[rank == 0, 0] += at_nodes
-        for each in range(1, rank.max() + 1):
+        for each in range(1, rank.max(initial=0) + 1):
             cells = np.flatnonzero(rank == each)
             integral[cells, 0] += integral[cells - 1].sum(axis=1)
         return integral

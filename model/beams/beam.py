@@ -1,7 +1,7 @@
 """A whole beam: segments end to end, what sits on them, and the theory that describes them."""
 
 from bisect import bisect_left
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from itertools import accumulate, pairwise
 from math import fsum, inf
@@ -11,6 +11,7 @@ from pydantic import Field, model_validator
 
 from .. import limits
 from ..errors import InputError
+from ..reading.bare_numbers import bare_length_doubts, bare_weight_doubts
 from ..reading.fields import Record, Remark, choice, several
 from ..reading.positions import with_places
 from .attachments import Axial, Hinge, Load, Mass, Moment, Spread, Support, Temperature, Weight
@@ -53,6 +54,15 @@ class Beam(Record):
             except InputError as error:  # by its number in the case, not among the table's segments
                 raise InputError(error.problem, f"segment.{number}.{error.key}") from None
         return {**values, name: segments}, remarks
+
+    def _doubts(self, given: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+        yield from bare_length_doubts(given)
+        yield from bare_weight_doubts(given, is_dimensionless=self.is_dimensionless)
+
+    @property
+    def is_dimensionless(self) -> bool:
+        """Textbook cases set the stiffness to 1, and their numbers are no metres."""
+        return any(1 in (segment.EI, segment.E) for segment in self.segments)
 
     @property
     def varying_segments(self) -> list[bool]:

@@ -14,6 +14,7 @@ from ..errors import InputError, located, shortened
 from ..reading import units
 from ..reading.fields import Sign, choice, read_choice, read_list, read_measure, several
 
+AXES = ("x", "y", "z")
 MOTIONS = ("ux", "uy", "uz", "rx", "ry", "rz")
 REACTIONS = ("fx", "fy", "fz", "mx", "my", "mz")
 SECTION_FORCES = ("N", "Vy", "Vz", "T", "My", "Mz")

@@ -6,9 +6,11 @@ from itertools import chain
 import numpy as np
 
 from ..arrays import Floats, Ints
+from .directions import padded
 from .frame import Frame
+from .kinematics import kinematics_of, unjoined_nodes
 from .layout import FrameLayout, layout_of
-from .loads import VARYING_FRAME_LOADS
+from .loads import VARYING_FRAME_LOADS, FrameForce, FrameWeight
 
 _NEAR = 1e-4  # of the shorter member
 _MOST_NAMED, _MOST_PAIRS = 4, 3_000_000
@@ -23,13 +25,45 @@ def frame_doubts(frame: Frame) -> Iterator[str]:
     layout = layout_of(frame)
     if unused := layout.unused_nodes:
         yield f"nodes: no member uses {_some(unused)}, so the solvers leave that out; join it, or remove it"
+    if idle := sorted(frame.properties.keys() - {member.properties for member in frame.members}):
+        yield f"properties: no member uses {_some(idle)}; name it in a member's properties, or remove it"
+    if not frame.spans:
+        return
+    yield from unjoined_nodes(layout)
     groups = _tied_groups(layout)
     if pairs := _coincident(layout, groups):
         yield f"nodes: {_some(pairs)} are at one point but are not joined; use one node, or add a [[link]]"
     if crossings := _crossings(layout, groups):
         yield f"member: {_some(crossings)} without a joint there; if they are joined, give both a node at that point"
-    if idle := sorted(frame.properties.keys() - {member.properties for member in frame.members}):
-        yield f"properties: no member uses {_some(idle)}; name it in a member's properties, or remove it"
+
+
+def swallowed_loads(frame: Frame) -> Iterator[str]:
+    """A node that no member reaches, like a floor's master, is often held wherever its link leaves it free."""
+    layout, on_members = layout_of(frame), {node for span in frame.spans for node in span.nodes}
+    forces = [(node, padded(load.value)) for load in frame.loads if isinstance(load, FrameForce) for node in load.node]
+    for load in frame.loads:
+        if isinstance(load, FrameWeight):
+            forces += [(mass.node, load.acceleration(frame.down)) for mass in frame.masses if any(mass.value)]
+    is_settled = np.diff(layout.ties.spread.indptr) == 0
+    is_tied = np.zeros(layout.size, bool)
+    is_tied[[column for row in layout.inner_rows for column in row.terms]] = True
+    is_lost = is_settled & ~is_tied
+    lost = [node for node, force in forces if node not in on_members and force[is_lost[layout.columns(node)][:3]].any()]
+    if lost:
+        yield (
+            f"support: the weight or the load at {_some(list(dict.fromkeys(lost)))} goes straight into the support "
+            "there, and no member carries it; put it on the members, or on their nodes"
+        )
+
+
+def loose_parts(frame: Frame) -> Iterator[str]:
+    """Zero frequencies are a free body's right, but not a held one's."""
+    kinematics = kinematics_of(layout_of(frame))
+    if loose := kinematics.loose_part():
+        cure = "add a support or a member, or remove a release"
+        if frame.in_space and frame.links:
+            cure += '. A floor\'s master node needs a support with fix = ["uz", "rx", "ry"]'
+        yield f"support: {loose}, which gives a zero frequency although the frame is held; {cure}"
 
 
 def unused_loads(frame: Frame, analyses: Collection[str], *, preload: bool) -> Iterator[str]:
@@ -40,7 +74,9 @@ def unused_loads(frame: Frame, analyses: Collection[str], *, preload: bool) -> I
         for number, load in enumerate(frame.loads, start=1)
         if not ("harmonic" in analyses and isinstance(load, VARYING_FRAME_LOADS))
     ]
-    unused += [f"support.{n}.settlement" for n, support in enumerate(frame.supports, start=1) if support.settlement]
+    unused += [
+        f"support.{part.entry or n}.settlement" for n, part in enumerate(frame.supports, start=1) if part.settlement
+    ]
     if unused:
         others = f", nor {len(unused) - 1} more" if unused[1:] else ""
         cure = "add a [static] table, or remove it; to preload the modes, write preload = true in [modal]"
@@ -90,10 +126,12 @@ def _crossings(layout: FrameLayout, groups: Ints) -> list[str]:
     touches = (np.linalg.norm(_across(point, along), axis=1) < gap) & (x > -gap) & (x < lengths[one] + gap)
     is_inside = ((x > gap) & (x < lengths[one] - gap)) | (np.abs(share - 0.5) < 0.5 - _NEAR)
     is_doubled = (np.sort(groups[layout.joined[one]]) == np.sort(groups[layout.joined[other]])).all(axis=1)
+    is_cross_bracing = layout.is_bar[one] & layout.is_bar[other] & (np.abs(share - 0.5) < 0.5 - _NEAR) & ~is_parallel
+    is_cross_bracing &= (x > gap) & (x < lengths[one] - gap)
     spans = layout.frame.spans
     return [
         f"{spans[a].name} meets {spans[b].name}"
-        for a, b in np.column_stack([one, other])[touches & is_inside & ~is_doubled]
+        for a, b in np.column_stack([one, other])[touches & is_inside & ~is_doubled & ~is_cross_bracing]
     ]
 
 

@@ -1,7 +1,7 @@
 """A whole frame: nodes, the members between them, and what sits on both."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 from itertools import pairwise
 from math import dist
@@ -14,10 +14,11 @@ from .. import limits
 from ..beams.beam import COINCIDENCE, THEORIES
 from ..errors import InputError, located, suggestion, within
 from ..reading import units
-from ..reading.fields import Record, choice, several
+from ..reading.bare_numbers import bare_coordinate_doubts, bare_weight_doubts
+from ..reading.fields import Record, Remark, choice, several
 from ..reading.positions import placed
-from .directions import IN_PLANE, IN_SPACE, MOTIONS, Name, Vector, padded, read_name, read_vector
-from .joints import Equation, Link, NodeMass, NodeSupport
+from .directions import AXES, IN_PLANE, IN_SPACE, MOTIONS, Name, Vector, padded, read_name, read_vector
+from .joints import Equation, Link, NodeMass, NodeSupport, one_to_a_node
 from .loads import (
     AnyFrameLoad,
     FrameCurvature,
@@ -40,6 +41,8 @@ def _read_nodes(given: object) -> dict[str, Vector]:
         raise InputError("must be a table of names and coordinates, as in [nodes] with A = [0, 0]")
     if len(given) > 2 * limits.MEMBERS:
         raise InputError(f"{len(given):,} nodes are past the limit of {2 * limits.MEMBERS:,}; give fewer")
+    if isinstance(given.get("up"), str):
+        raise InputError("belongs to the whole frame, so move it up, above [nodes]", "up")
     nodes = {}
     for name, place in given.items():
         with located(key=str(name)):
@@ -71,13 +74,26 @@ class Frame(Record):
 
     nodes: Annotated[dict[str, Vector], BeforeValidator(_read_nodes)]
     properties: dict[Name, MemberKeys] = Field(default_factory=dict)
-    members: Annotated[tuple[Member, ...], several(limits.MEMBERS)] = Field(alias="member")
+    members: Annotated[tuple[Member, ...], several(limits.MEMBERS)] = Field((), alias="member")
     supports: Annotated[tuple[NodeSupport, ...], several(2 * limits.MEMBERS)] = Field((), alias="support")
     links: Annotated[tuple[Link, ...], several(2 * limits.MEMBERS)] = Field((), alias="link")
     equations: Annotated[tuple[Equation, ...], several(2 * limits.MEMBERS)] = Field((), alias="equation")
     masses: Annotated[tuple[NodeMass, ...], several(2 * limits.MEMBERS)] = Field((), alias="mass")
     loads: Annotated[tuple[FrameLoad, ...], several(4 * limits.MEMBERS)] = Field((), alias="load")
     theory: Annotated[str, choice(THEORIES)] = "euler-bernoulli"
+    up: Annotated[str, choice(AXES)] | None = None
+    """The axis that is vertical, for weight and the default axes: Y in a plane, and in space Z unless given."""
+
+    @classmethod
+    def _with_files_read(cls, values: dict[str, Any]) -> tuple[dict[str, Any], list[Remark]]:
+        listed = {
+            key: one_to_a_node(values[key], key) for key in ("support", "supports", "mass", "masses") if key in values
+        }
+        return values | listed, []
+
+    def _doubts(self, given: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+        yield from bare_coordinate_doubts(given, self.length)
+        yield from bare_weight_doubts(given, is_dimensionless=self.is_dimensionless)
 
     @property
     def in_space(self) -> bool:
@@ -88,20 +104,32 @@ class Frame(Record):
         return IN_SPACE if self.in_space else IN_PLANE
 
     @property
+    def vertical(self) -> int:
+        """Which of the three axes is up."""
+        return AXES.index(self.up or ("z" if self.in_space else "y"))
+
+    @property
     def down(self) -> Vector:
-        return (0.0, 0.0, -1.0) if self.in_space else (0.0, -1.0, 0.0)
+        return tuple(-1.0 if axis == self.vertical else 0.0 for axis in range(3))
+
+    @property
+    def is_dimensionless(self) -> bool:
+        """Textbook cases set the stiffness to 1, and their numbers are no metres."""
+        return any(1 in (stock.keys.get("E"), stock.keys.get("EIz")) for stock in self.stocks)
 
     @cached_property
     def length(self) -> float:
-        """Its largest extent along any axis."""
-        return float(np.ptp(list(self.nodes.values()), axis=0).max())
+        """Its largest extent along any axis; a metre, for masses and springs that are all at one point."""
+        return float(np.ptp(list(self.nodes.values()), axis=0).max()) or 1.0
 
     @cached_property
     def spans(self) -> list[Span]:
         """Every member, with runs taken apart."""
         count = sum(len(member.nodes) - 1 for member in self.members)
-        if not 0 < count <= limits.MEMBERS:
-            raise InputError(f"the frame has {count:,} members; give from 1 to {limits.MEMBERS:,}", "member")
+        if count > limits.MEMBERS:
+            raise InputError(f"{count:,} members are past the limit of {limits.MEMBERS:,}; give fewer", "member")
+        if not (count or self.supports or self.links or self.equations):
+            raise InputError("the frame has no members, and no springs or links either; add a [[member]]", "member")
         stocks: dict[str, Stock] = {}
         spans = []
         for number, member in enumerate(self.members, start=1):
@@ -260,9 +288,11 @@ class Frame(Record):
 
     @model_validator(mode="after")
     def _check_parts(self) -> Self:
-        self.members_called([self.spans[0].name])  # which checks every member and its name
+        if not self.in_space and self.vertical != 1:
+            raise InputError("a plane frame has Y up; remove it, or give the nodes three coordinates", "up")
+        self.members_called(span.name for span in self.spans[:1])  # which checks every member and its name
         for number, support in enumerate(self.supports, start=1):
-            with within(f"support.{number}"):
+            with within(f"support.{support.entry or number}"):
                 self.require_nodes([support.node], "node")
                 self._check_axes(support.axes)
                 for key in ("fix", "springs", "settlement"):
@@ -277,7 +307,7 @@ class Frame(Record):
             self.require_nodes([term.node for term in equation.terms], f"equation.{number}.terms")
             self._check_directions([term.direction for term in equation.terms], f"equation.{number}.terms")
         for number, mass in enumerate(self.masses, start=1):
-            with within(f"mass.{number}"):
+            with within(f"mass.{mass.entry or number}"):
                 self.require_nodes([mass.node], "node")
                 self._check_axes(mass.axes)
                 self.require_vector(mass.value, "value", may_be_one=True)

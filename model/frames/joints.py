@@ -1,11 +1,12 @@
 """What sits at a frame's nodes: supports, links, equations and masses."""
 
-from typing import Annotated, Self
+from collections.abc import Mapping
+from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
 from .. import limits
-from ..errors import InputError
+from ..errors import InputError, within
 from ..reading import units
 from ..reading.fields import Record, choice, measure, several
 from .directions import MOTIONS, Axes, Direction, Directions, Motions, Name, Names, Springs, Vector, vector
@@ -13,10 +14,41 @@ from .directions import MOTIONS, Axes, Direction, Directions, Motions, Name, Nam
 _FIXED_BY_TYPE = {"pinned": MOTIONS[:3], "clamped": MOTIONS, "spring": ()}
 
 
-class NodeSupport(Record):
+class AtNode(Record):
+    node: Name
+    entry: int | None = Field(None, exclude=True)
+    """Its number among the case's own entries, where one of those named several nodes."""
+
+    def __eq__(self, other: object) -> bool:
+        return type(other) is type(self) and self.model_dump() == other.model_dump()
+
+    def __hash__(self) -> int:
+        return hash(self.node)
+
+
+def one_to_a_node(given: object, key: str) -> Any:
+    """Supports or masses, with a copy for each node wherever an entry names several."""
+    entries = list(given) if isinstance(given, list | tuple) else [given]
+    if not any(isinstance(entry, Mapping) and isinstance(entry.get("node"), list | tuple) for entry in entries):
+        return given
+    kind, name = (NodeMass, "mass") if key.startswith("mass") else (NodeSupport, "support")
+    parts = []
+    for number, entry in enumerate(entries, start=1):
+        with within(f"{name}.{number}"):
+            if not isinstance(entry, Mapping):
+                parts.append(entry)
+            elif not isinstance(nodes := entry.get("node"), list | tuple):
+                parts.append(kind(**entry, entry=number))
+            elif not nodes or len(set(map(str, nodes))) < len(nodes):
+                raise InputError("must name one node or more, and each once", "node")
+            else:
+                parts += [kind(**{**entry, "node": node}, entry=number) for node in nodes]
+    return parts
+
+
+class NodeSupport(AtNode):
     """`settlement` moves a fixed direction, or the base of its spring. All are in `axes`, if those are given."""
 
-    node: Name
     type: Annotated[str, choice(_FIXED_BY_TYPE)] | None = None
     fix: Directions = ()
     springs: Springs = Field(default_factory=dict)
@@ -97,10 +129,9 @@ class Equation(Record):
         return self
 
 
-class NodeMass(Record):
+class NodeMass(AtNode):
     """One value for every direction, or one for each, in `axes` if those are given."""
 
-    node: Name
     value: Annotated[Vector, vector(units.MASS, "non-negative")] = (0.0,)
     rotary_inertia: Annotated[Vector, vector(units.INERTIA, "non-negative")] = (0.0,)
     axes: Axes | None = None

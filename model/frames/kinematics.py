@@ -15,7 +15,7 @@ from scipy.sparse.csgraph import connected_components
 
 from ..arrays import Bools, Floats, Ints
 from ..errors import InputError
-from .constraints import Elimination, Row, rows_of
+from .constraints import Elimination, Row, as_matrix, rows_of
 from .directions import MOTIONS
 from .layout import FrameLayout, block_rows, lever
 from .strands import STRETCH, TWIST, Strands
@@ -23,6 +23,8 @@ from .strands import STRETCH, TWIST, Strands
 # A singular value under this, of conditions and motions that are all about 1, is zero.
 _FREE = 1e-9
 _DENSE, _MOST_MOTIONS = 400, 512
+# Of a member's length, since coordinates are typed to a few digits; and how many lone nodes are worth a look.
+_ON_A_MEMBER, _MOST_TRIED = 1e-3, 200
 Matrix: TypeAlias = sparse.csr_array
 
 
@@ -147,10 +149,13 @@ class Kinematics:
     def _require_only_spins(self, motions: Matrix, how: str) -> None:
         moved = _cleaned(motions @ self._translations.T, _FREE)
         if moved.nnz:
-            simplest = min(
-                np.flatnonzero(np.diff(moved.indptr)), key=lambda row: moved.indptr[row + 1] - moved.indptr[row]
-            )
-            raise _mechanism(self.layout, motions[[simplest]].toarray()[0] * ~self.layout.is_rotation, how)
+            raise _mechanism(self.layout, self._simplest(motions, moved), how)
+
+    def _simplest(self, motions: Matrix, moved: Matrix) -> Floats:
+        """The translations of the motion that moves the fewest nodes."""
+        counts = np.diff(moved.indptr)
+        row = int(np.where(counts > 0, counts, moved.shape[1] + 1).argmin())
+        return np.asarray(motions[[row]].toarray()[0] * ~self.layout.is_rotation)
 
     def _holding(self, spins: Matrix, rigid: int) -> Freedom:
         ties = self.layout.ties
@@ -175,6 +180,19 @@ class Kinematics:
         massless = _cleaned(_null_space(_cleaned(self._inertias @ self.motions.T)) @ self.motions)
         self._require_only_spins(massless, "and has no mass there")
         return self._holding(massless, self.motions.shape[0] - massless.shape[0])
+
+    def loose_part(self) -> str:
+        """What moves freely as the frame vibrates, in words, if the supports hold it as a whole."""
+        layout = self.layout
+        if not self.vibrating.rigid:
+            return ""
+        as_one_body = lever((layout.points - layout.points.mean(axis=0)) / layout.frame.length).reshape(-1, 6)
+        on_supports = self._comparable([as_matrix((row.terms for row in layout.support_rows), layout.size)])
+        held = on_supports[:, : layout.first_gap] @ as_one_body[:, layout.frame.components]
+        moved = _cleaned(self.motions @ self._translations.T, _FREE)
+        if not moved.nnz or not len(held) or len(_small_null_space(held)):
+            return ""
+        return _loose_in_words(layout, self._simplest(self.motions, moved))
 
     @cached_property
     def shared_reactions(self) -> Bools:
@@ -203,15 +221,36 @@ class Kinematics:
         return len(elimination.solved)
 
 
-def _mechanism(layout: FrameLayout, motion: Floats, how: str) -> InputError:
+def _loose_in_words(layout: FrameLayout, motion: Floats) -> str:
     column = int(np.argmax(np.abs(motion) > 0.999 * np.abs(motion).max()))
     if column < layout.first_gap:
-        loose = f"node {list(layout.frame.nodes)[column // 6]} is loose in {MOTIONS[column % 6]}"
-    else:
-        place = layout.gap_places[column - layout.first_gap]
-        loose = f"member {layout.frame.spans[place // 12].name} is loose in its own {MOTIONS[place % 6]}"
-    where = f"{loose} {how}".strip()
+        return f"node {list(layout.frame.nodes)[column // 6]} is loose in {MOTIONS[column % 6]}"
+    place = layout.gap_places[column - layout.first_gap]
+    return f"member {layout.frame.spans[place // 12].name} is loose in its own {MOTIONS[place % 6]}"
+
+
+def _mechanism(layout: FrameLayout, motion: Floats, how: str) -> InputError:
+    for message in unjoined_nodes(layout):
+        key, _, problem = message.partition(": ")
+        return InputError(problem, key)
+    where = f"{_loose_in_words(layout, motion)} {how}".strip()
     return InputError(f"the frame is a mechanism: {where}; add a support or a member, or remove a release", "support")
+
+
+def unjoined_nodes(layout: FrameLayout) -> Iterator[str]:
+    """A support, a mass or a load at a node that lies on a member, and that nothing joins to the frame."""
+    frame = layout.frame
+    joined = {name for member in frame.members for name in member.nodes}
+    joined |= {name for link in frame.links for name in link.nodes}
+    joined |= {term.node for equation in frame.equations for term in equation.terms}
+    for name in sorted(frame.nodes.keys() - joined - set(layout.unused_nodes))[:_MOST_TRIED]:
+        offsets = layout.points[layout.node_index[name]] - layout.points[layout.joined[:, 0]]
+        x, y, z = np.einsum("mij,mj->im", layout.axes, offsets) / layout.lengths
+        for index in np.flatnonzero((np.hypot(y, z) < _ON_A_MEMBER) & (x > _ON_A_MEMBER) & (x < 1 - _ON_A_MEMBER)):
+            span = frame.spans[index]
+            cure = f"put it between {span.nodes[0]} and {span.nodes[1]} in that member's nodes"
+            yield f"member.{span.entry}.nodes: node {name} lies on {span.name}, but is not joined to it; {cure}"
+            return
 
 
 def _cleaned(matrix: Any, noise: float = 1e-14) -> Matrix:

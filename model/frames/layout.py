@@ -17,7 +17,7 @@ from .directions import MOTIONS, padded, six_axes, triad
 from .frame import Frame
 from .joints import Link
 
-_ALONG_Z = 1e-6
+_PLUMB = 1e-6
 
 
 def layout_of(frame: Frame) -> "FrameLayout":
@@ -50,11 +50,13 @@ class FrameLayout:
         self.frame, spans = frame, frame.spans
         self.node_index = {name: n for n, name in enumerate(frame.nodes)}
         self.points = np.array([padded(place) for place in frame.nodes.values()])
-        self.joined: Ints = np.array([[self.node_index[name] for name in span.nodes] for span in spans])
+        self.joined: Ints = np.array([[self.node_index[name] for name in span.nodes] for span in spans], int).reshape(
+            -1, 2
+        )
         self.lengths: Floats = np.array([span.length for span in spans])
         numbers = {stock: n for n, stock in enumerate(frame.stocks)}
-        self.stock_of: Ints = np.array([numbers[span.stock] for span in spans])
-        self.is_bar: Bools = np.array([stock.is_bar for stock in frame.stocks])[self.stock_of]
+        self.stock_of: Ints = np.array([numbers[span.stock] for span in spans], int)
+        self.is_bar: Bools = np.array([stock.is_bar for stock in frame.stocks], bool)[self.stock_of]
         self.axes = self._member_axes()
         """Each member's x, y and z, as rows."""
 
@@ -72,7 +74,9 @@ class FrameLayout:
         x = np.diff(self.points[self.joined], axis=1)[:, 0] / self.lengths[:, None]
         if not self.frame.in_space:
             return triad(x, np.cross([0, 0, 1], x))
-        up = np.where(np.hypot(x[:, :1], x[:, 1:2]) < _ALONG_Z, [1.0, 0, 0], [0, 0, 1.0])
+        vertical, first_level = np.eye(3)[self.frame.vertical], np.eye(3)[1 if self.frame.vertical == 0 else 0]
+        is_plumb = np.linalg.norm(np.cross(x, vertical), axis=1, keepdims=True) < _PLUMB
+        up = np.where(is_plumb, first_level, vertical)
         for index, span in enumerate(self.frame.spans):
             if span.up:
                 up[index] = span.up
@@ -173,7 +177,9 @@ class FrameLayout:
             directions = dict(zip(MOTIONS, six_axes(support.axes), strict=True))
             for name, stiffness in {**support.springs, **dict.fromkeys(self._own(support.fixed), np.inf)}.items():
                 terms = self._terms(support.node, directions[name])
-                rows.append(Row(terms, support.settlement.get(name, 0.0), f"support.{number}", stiffness))
+                rows.append(
+                    Row(terms, support.settlement.get(name, 0.0), f"support.{support.entry or number}", stiffness)
+                )
         return [row for row in rows if row.stiffness]
 
     @cached_property

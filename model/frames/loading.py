@@ -48,7 +48,7 @@ class FrameLoading:
     def _add(self, load: AnyFrameLoad) -> None:
         frame = self.layout.frame
         if isinstance(load, FrameWeight):
-            self.gravity += np.multiply(frame.down, load.value) if len(load.value) == 1 else padded(load.value)
+            self.gravity += load.acceleration(frame.down)
         elif isinstance(load, PointLoad):
             six = np.zeros((2, 3))
             if isinstance(load, FrameMoment):

@@ -3,14 +3,16 @@
 from collections.abc import Iterator, Mapping
 from typing import Annotated, Any, Literal, Self
 
+import numpy as np
 from pydantic import Field, PlainSerializer, PlainValidator, SerializeAsAny, model_validator
 
+from ..arrays import Floats
 from ..beams.attachments import bare_expansion_doubts, read_kind_of_load
 from ..errors import InputError
 from ..reading import units
 from ..reading.fields import Record, Size, choice, measure
 from ..reading.positions import Share, read_position
-from .directions import Names, Vector, vector
+from .directions import Names, Vector, padded, vector
 
 
 def _written(x: float) -> Any:
@@ -64,6 +66,14 @@ class OnMembers(Record):
     start: _Along = Field(0.0, alias="from")
     end: _Along | None = Field(None, alias="to")
 
+    @model_validator(mode="after")
+    def _check_members(self) -> Self:
+        if not self.member:
+            raise InputError(
+                "names no member, so the load would act on nothing; name one, or remove the load", "member"
+            )
+        return self
+
 
 class FrameDistributed(OnMembers):
     """Per length of the member, straight from `value` to `end_value`."""
@@ -79,6 +89,9 @@ class FrameWeight(Record):
 
     type: Literal["weight"] = "weight"
     value: Annotated[Vector, vector(units.ACCELERATION)] = (units.GRAVITY,)
+
+    def acceleration(self, down: Vector) -> Floats:
+        return np.multiply(down, self.value) if len(self.value) == 1 else padded(self.value)
 
 
 class FrameTemperature(OnMembers):

@@ -81,11 +81,11 @@ class Strands:
         self.lengths: Floats = layout.lengths[self.member]
         self.bends: Bools = np.isin(self.kind, (ALONG_Y, ALONG_Z))
         self._stock = layout.stock_of[self.member]
-        self.tapers: Bools = np.array([stock.varies for stock in stocks])[self._stock]
+        self.tapers: Bools = np.array([stock.varies for stock in stocks], bool)[self._stock]
         self.varies: Bools = self.tapers | (self.bends & preload.varies[self.member]) if preload else self.tapers
         groups, self._group = np.unique(4 * self._stock + self.kind, return_inverse=True)
         middle = [_of_stock(stocks[group // 4], group % 4, 0.5, varies=stocks[group // 4].varies) for group in groups]
-        self._at_middle = np.array(middle, float)
+        self._at_middle = np.array(middle, float).reshape(-1, len(Properties._fields))
 
     def __len__(self) -> int:
         return len(self.member)

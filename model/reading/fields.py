@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError
 
-from ..errors import InputError, collected, shortened, suggestion, warn
+from ..errors import InputError, collected, may_be_mistyped, shortened, suggestion, warn
 from . import units
 from .wording import KEY_HINTS, SYNONYMS
 
@@ -39,7 +39,7 @@ class Record(BaseModel):
             super().__init__(**values)
         except ValidationError as error:
             raise _first_fault(error) from None
-        for key, message in self._doubts(values):
+        for key, message in self._doubts(values) if may_be_mistyped() else ():
             remarks.append(Remark(key, message))
         if remarks:
             self.__dict__["_remarks"] = remarks

@@ -14,6 +14,8 @@ SYNONYMS = {
     "temperature": "thermal temperature-gradient",
     "omega": "frequency frequencies",
     "euler-bernoulli": "euler bernoulli bernoulli-euler eb eulerbernoulli",
+    "bar": "truss rod link tie strut brace axial",
+    "beam": "frame column girder beam-column",
     "rectangle": "rect rectangular",
     "circle": "circular round rod solid-circle",
     "tube": "pipe chs hollow-circle",

@@ -62,3 +62,14 @@ def test_an_arm_in_space_is_the_limit_of_a_stiff_member(side, mesh, seed):
     )
     expected = [critical(0.7), 1.3 * critical(0.7)]
     assert side.buckling(frame, 2, **mesh).load_factor == pytest.approx(expected, rel=1e-7)
+
+
+@BOTH
+def test_a_rigid_column_on_a_spring_needs_no_member(side, mesh):
+    frame = column(2).replace(
+        nodes={"B": [0, 0], "C": [0, 2]}, members=[], supports=[{"node": "B", "type": "pinned", "springs": {"rz": 6}}]
+    )
+    assert side.buckling(frame, **mesh).load_factor == pytest.approx([3])
+    assert side.modal(frame, 1, preload=True, **mesh).omega ** 2 == pytest.approx([(6 - 2) / 4])
+    with pytest.raises(bc.InputError, match="has 1 buckling modes, not 2"):
+        side.buckling(frame, 2, **mesh)

@@ -59,7 +59,7 @@ class ResponseAnalysis(OnFrame[Response]):
         scales = np.repeat(exact.peaks, 3, axis=1)
         moved = np.nan_to_num(np.abs(exact.motions) / scales[:, None, :6]).max(axis=(0, 2))
         reacting = np.nan_to_num(np.abs(exact.reactions) / scales[:, None, 6:]).max(axis=(0, 2))
-        carried = (np.abs(exact.end_forces) / scales[:, None, None, 6:]).max(axis=(0, 2, 3))
+        carried = (np.abs(exact.end_forces) / scales[:, None, None, 6:]).max(axis=(0, 2, 3), initial=0)
         nodes, members = (
             np.sort(np.argsort(-own, kind="stable")[: self._most_reported])
             for own in (np.maximum(moved, reacting), carried)
@@ -216,7 +216,7 @@ class FrameStatic(ResponseAnalysis[FrameStaticResult]):
     def largest_deflection(self) -> float:
         members = np.arange(len(self.layout.lengths))
         at_middles = self.exact.displacements(members, self.layout.lengths / 2)[..., :3]
-        return max(super().largest_deflection, float(np.abs(at_middles).max()))
+        return max(super().largest_deflection, float(np.abs(at_middles).max(initial=0)))
 
     def places(self) -> Iterator[Places]:
         yield from super().places()
@@ -242,6 +242,8 @@ class FrameStatic(ResponseAnalysis[FrameStaticResult]):
         return self._published_on(entry)
 
     def charts(self, trial: FrameStaticResult | None) -> list[Chart]:
+        if not self.frame.spans:
+            return []
         drawer, peaks = Drawer(self.layout), self.exact.peaks[0]
         moved, forces = drawer.displacements(self.exact)[0], drawer.forces(self.exact)[0]
         own_moved, own_forces = (drawer.displacements(trial)[0], drawer.forces(trial)[0]) if trial else (None, None)
@@ -309,6 +311,8 @@ class FrameHarmonic(ResponseAnalysis[FrameHarmonicResult], DampedAnalysis[FrameH
         record.notes.append("harmonic: values are amplitudes; the error is the size of the complex difference")
 
     def charts(self, trial: FrameHarmonicResult | None) -> list[Chart]:
+        if not self.frame.spans:
+            return self._response_chart(trial)
         exact, drawer = self.exact, Drawer(self.layout)
         state = int(exact.peaks[:, 0].argmax())
         one, own = (result and replace(result, states=[result.states[state]]) for result in (exact, trial))

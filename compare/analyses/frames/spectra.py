@@ -41,6 +41,8 @@ class FrameSpectrumAnalysis(OnFrame[Modes], SpectrumAnalysis[Modes]):
     round_off = 2e-11
 
     def charts(self, trial: Modes | None) -> list[Chart]:
+        if not self.frame.spans:
+            return self.error_chart(self.values(trial), "FE") if trial else []
         drawer, values = Drawer(self.layout), self.values(self.exact)
         shown = min(MOST_SHAPES, self.settings.modes)
         needed = int(np.count_nonzero(values <= values[shown - 1] * (1 + 1e-3)))

@@ -93,6 +93,7 @@ class MeshedFrame:
         decline_if(
             {
                 f"the adapters take no {self.job.analysis} analysis of a frame": self.job.analysis == "harmonic",
+                "the adapters take no frame without a member": not frame.spans,
                 "the adapters give a frame no bed, and no compression but that of its loads": any(
                     stock.has(key) for stock in frame.stocks for key in extras
                 ),
