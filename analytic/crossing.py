@@ -14,6 +14,7 @@ import numpy as np
 from ..model import Axle, Beam, InputError, Moving, MovingResult, limits
 from ..model.arrays import Floats
 from ..model.beams.kinematics import require_supported
+from ..model.case import require_beam
 from ..model.errors import warn
 from ..model.results import Progress, acceleration_cutoff, counting, joined
 from ..model.settings.riding import require_rideable, warn_of_tension
@@ -51,7 +52,7 @@ def moving_with_bare(beam: Beam, moving: Moving, progress: Progress | None = Non
 
 
 def _crossings(beam: Beam, moving: Moving, progress: Progress | None, *, lean: bool, with_bare: bool) -> MovingResult:
-    moving = tuned(beam, moving)
+    moving = tuned(require_beam(beam, "moving loads"), moving)
     modes, stations, passages = _Modes(beam, moving), moving_stations(beam, moving), moving.passages
     crossings = len(passages) * len(moving.speed)
     limits.require_memory(

@@ -7,6 +7,7 @@ from ..model.frames.results import FrameBucklingResult, FrameHarmonicResult, Fra
 from ..model.reading.fields import read_count
 from ..model.threads import one_thread
 from . import harmonics, stability, statics, vibration
+from .frames import harmonics as frame_harmonics
 from .frames import solvers as frames
 
 
@@ -57,7 +58,7 @@ def harmonic(beam: Beam | Frame, harmonic: Harmonic) -> HarmonicResult | FrameHa
     """Complex motions and section forces, for each frequency."""
     if isinstance(beam, Frame):
         with one_thread():
-            return frames.harmonic(beam, tuned(beam, harmonic))
+            return frame_harmonics.harmonic(beam, tuned(beam, harmonic))
     return harmonics.harmonic(beam, harmonic)
 
 

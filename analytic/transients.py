@@ -13,6 +13,7 @@ import numpy as np
 from ..model import Beam, Transient, TransientResult, limits
 from ..model.arrays import Complexes, Floats
 from ..model.beams.kinematics import require_supported
+from ..model.case import require_beam
 from ..model.settings.forced import driven
 from ..model.settings.histories import Sine
 from ..model.settings.stations import moving_stations
@@ -34,7 +35,7 @@ _QUANTITIES = ("deflection", "moment")
 @one_thread()
 def transient(beam: Beam, transient: Transient) -> TransientResult:
     """Histories at 4,001 instants; peaks are found between them, and `at` takes any others."""
-    transient = tuned(beam, transient)
+    transient = tuned(require_beam(beam, "transients"), transient)
     response = _Response(driven(beam, transient), transient)
     time, corners = np.linspace(0, transient.duration, _INSTANTS), transient.corners[0]
     cycles = np.linspace(0, transient.duration, int(min(16 * transient.duration * transient.frequency_to_resolve, 1e6)))

@@ -5,11 +5,13 @@ from typing import Any
 
 from ..model import Case
 from ..model.casefile import to_document
+from ..model.errors import located
 from .analyses.features import features
 from .analyses.interface import Analysis
+from .analyses.left_out.omission import in_one_sentence
 from .analyses.meshing import meshing_of
 from .result import CaseRecord
-from .warning import warn_of_doubts
+from .warning import warn_about, warn_of_doubts
 
 
 def record(
@@ -29,4 +31,15 @@ def record(
         trial = (trials or {}).get(analysis.name)
         kept.charts += analysis.charts(trial)
         analysis.describe(kept, trial)
+    for analysis in (*analyses, *checked):
+        note_what_is_left_out(kept, analysis)
     return kept
+
+
+def note_what_is_left_out(kept: CaseRecord, analysis: Analysis[Any]) -> None:
+    with located(file=analysis.case.file):
+        omissions = list(analysis.left_out())
+    kept.left_out[analysis.name] = in_one_sentence(omissions)
+    for omission in omissions:
+        if omission.warning:
+            warn_about(analysis.case, f"{analysis.name}: {omission.warning}")

@@ -37,6 +37,8 @@ class CaseRecord:
     charts: list[Chart] = field(default_factory=list)
     nodes: list[float] = field(default_factory=list)
     """Our own mesh, if it is coarse enough to draw."""
+    left_out: dict[str, str] = field(default_factory=dict)
+    """By analysis, what both sides leave out."""
 
     @property
     def is_frame(self) -> bool:
@@ -135,7 +137,9 @@ class Result:
         tables = (frame.to_html(index=False, na_rep="", max_rows=60, classes="tex2jax_ignore") for frame in frames)
         doubts = (f'<p class="tex2jax_ignore">Warning: {html.escape(message)}</p>' for message in self.warnings)
         gaps = (f'<p class="tex2jax_ignore">Missing: {html.escape(entry.in_words)}</p>' for entry in self.missing)
-        return f"<p><b>{self.verdict.capitalize()}</b></p>" + "".join([*gaps, *doubts, *tables])
+        omitted = dict.fromkeys(f"{name}: {what}" for case in self.cases[:3] for name, what in case.left_out.items())
+        limits = (f'<p class="tex2jax_ignore">Left out of {html.escape(text)}.</p>' for text in omitted)
+        return f"<p><b>{self.verdict.capitalize()}</b></p>" + "".join([*gaps, *doubts, *limits, *tables])
 
     def to_json(self) -> str:
         """One row to a line, so that saved results diff well."""
@@ -165,7 +169,7 @@ class Result:
 
 def _without_unused(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     """Keys that not every result has are written only when they hold something."""
-    return {key: value for key, value in pairs if key not in ("nodes", "y_names", "stride") or value}
+    return {key: value for key, value in pairs if key not in ("nodes", "left_out", "y_names", "stride") or value}
 
 
 def _frame(records: Records, columns: list[str] | None = None) -> "pd.DataFrame":

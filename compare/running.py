@@ -169,8 +169,16 @@ def solve(
 def _own_rows(analysis: Analysis[Any], trial: Any) -> Iterator[Row]:
     yield from analysis.judged(analysis.pairs(trial))
     if analysis.case.formulas:
-        yield from analysis.formulas()
+        is_asked_for = "formulas" in analysis.case.model_fields_set
+        yield from (row if is_asked_for else _for_information(row) for row in analysis.formulas())
     yield from _published_rows(analysis)
+
+
+def _for_information(formula: Row) -> Row:
+    """An approximation that nobody asked for must not fail a case."""
+    if formula.verdict != "fail":
+        return formula
+    return replace(formula, verdict=None, note="an approximate formula, which is judged only with formulas = true")
 
 
 def _published_rows(analysis: Analysis[Any]) -> Iterator[Row]:

@@ -28,7 +28,11 @@ def warn_of_doubts(case: Case, solved: Sequence[Analysis[Any]]) -> None:
     messages += deflection_doubts(case, deflection)
     messages += [message for analysis in solved for message in analysis.doubts()]
     for message in messages:
-        warn(_about(case, message))
+        warn_about(case, message)
+
+
+def warn_about(case: Case, message: str) -> None:
+    warn(_about(case, message))
 
 
 def keeping_warnings(command: Callable[P, Result]) -> Callable[P, Result]:

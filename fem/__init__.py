@@ -1,10 +1,9 @@
 """Finite-element solutions. They return the same result types as `analytic`, and share no code with it."""
 
 from .crossing import moving
-from .mesh import divisions, nodes
+from .inspection import divisions, matrices, nodes, unknowns
 from .solvers import buckling, harmonic, modal, static
 from .transients import transient
-from .vibration import matrices, unknowns
 
 __all__ = [
     "buckling",

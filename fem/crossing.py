@@ -10,6 +10,7 @@ from ..model import Beam, Fem, Moving, MovingResult, limits
 from ..model.arrays import Floats
 from ..model.beams.kinematics import require_supported
 from ..model.beams.layout import Layout
+from ..model.case import require_beam
 from ..model.results import Progress, counting, joined
 from ..model.settings.riding import require_rideable, warn_of_tension
 from ..model.settings.stations import moving_stations
@@ -57,7 +58,7 @@ def moving(
 
     A `lean` result keeps no history but the deflection's, at about 2,000 of the steps.
     """
-    moving = tuned(beam, moving)
+    moving = tuned(require_beam(beam, "moving loads"), moving)
     if steps is not None:
         moving = moving.replace(steps=steps)
     crossings = Crossings(beam, moving, elements, Fem(element=element, mass=mass, taper=taper), method)

@@ -14,6 +14,7 @@ from ..model import Beam, Fem, Transient, TransientResult, limits
 from ..model.arrays import Floats
 from ..model.beams.kinematics import require_supported
 from ..model.beams.layout import Layout
+from ..model.case import require_beam
 from ..model.settings.forced import driven
 from ..model.settings.histories import Sine
 from ..model.settings.stations import moving_stations
@@ -44,7 +45,7 @@ def transient(
     taper: str = "integrated",
 ) -> TransientResult:
     """Histories at every step. Without `steps`, here or in `transient`, the step is halved until it is safe."""
-    transient = tuned(beam, transient)
+    transient = tuned(require_beam(beam, "transients"), transient)
     settings = transient if steps is None else transient.replace(steps=steps)
     return Transients(beam, settings, elements, Fem(element=element, mass=mass, taper=taper)).solve()
 

@@ -30,6 +30,12 @@ class NotABeam(InputError):
     """What only a beam can do was asked of a frame."""
 
 
+def require_beam(structure: Beam | Frame, what: str) -> Beam:
+    if isinstance(structure, Frame):
+        raise NotABeam(f"{what} are solved only on one straight beam, and this is a frame", "beam")
+    return structure
+
+
 class Report(Record):
     """The title block of a report. What is left out is a blank to fill in by hand."""
 

@@ -14,7 +14,7 @@ from ..model.casefile import restore
 from .account import account_table
 from .content import Block, Contents, Heading, Picture, Table, Text
 from .error_tables import error_table, error_tables, exception_table
-from .findings import governing, matters, on_trial, opening, tally
+from .findings import governing, left_out_in_words, matters, on_trial, opening, tally
 from .inputs import inputs_table
 from .numbers import in_us_or_bare
 from .overview import errors_chart, family_chart, suite_chart
@@ -132,7 +132,7 @@ def brief(result: Result, *, everything: bool = True) -> list[Block]:
         rows = _rows_by_case(result)
         for case in result.cases:
             blocks += [Heading(case.name, 2), *(Text(worded(note), "note") for note in case.notes)]
-            blocks += error_tables(rows[case.name])
+            blocks += error_tables(rows[case.name], case.left_out)
     if sum(len(block.rows) + 3 for block in blocks if isinstance(block, Table)) > _ONE_SCREEN:
         blocks.append(tally(result))
     return blocks
@@ -211,6 +211,7 @@ def _section(heading: str, anchor: str, blocks: Sequence[Block]) -> list[Block]:
 def _first_pages(result: Result, leading: Chart | None) -> list[Block]:
     head, signatures = title_block(result)
     blocks: list[Block] = [Heading(title(result), 1), *head, *opening(result)]
+    blocks += [Text(sentence, "note") for sentence in left_out_in_words(result)]
     if result.solver != "beamcheck":
         blocks.append(Text(f"On trial: {result.solver}.", "note"))
     if leading:
@@ -264,7 +265,7 @@ def _case(record: CaseRecord, rows: list[Row], charts: list[Chart]) -> list[Bloc
         inputs_table(record.inputs),
         *(Text(note, "note") for note in notes),
         *map(_picture, charts),
-        *error_tables(rows),
+        *error_tables(rows, record.left_out),
     ]
 
 

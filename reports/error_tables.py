@@ -1,6 +1,7 @@
 """The error table, and failures and errata, as people read them."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 from math import tau
@@ -10,7 +11,7 @@ from ..model.frames.directions import MOTIONS, REACTIONS, SECTION_FORCES
 from .columns import Column, Footnotes, build, measured, plain
 from .content import Table
 from .numbers import POSITION, display_unit, figures, in_us_or_bare
-from .words import ROUND_OFF, analysis_name, error_text, label, method_name, quantity_name, worded
+from .words import ROUND_OFF, analysis_name, error_text, label, left_out_sentence, method_name, quantity_name, worded
 
 _FRAME_TABLES = {"motions": MOTIONS, "reactions": REACTIONS, "section forces": SECTION_FORCES}
 _OWN_TABLES = {"mac": "shapes", "effective_mass": "masses", "mass_share": "masses"}
@@ -26,12 +27,21 @@ def reference_word(rows: list[Row]) -> str:
     return "converged" if any(row.has_converged_reference for row in rows) else "exact"
 
 
-def error_tables(rows: list[Row]) -> list[Table]:
-    """One table for each analysis and method of one case; mode shapes and masses have their own."""
+def error_tables(rows: list[Row], left_out: Mapping[str, str]) -> list[Table]:
+    """One table for each analysis and method of one case; mode shapes and masses have their own.
+
+    What an analysis leaves out stands under its first table.
+    """
     groups: dict[tuple[object, ...], list[Row]] = defaultdict(list)
     for row in rows:
         groups[row.analysis, row.varied.get("refined"), row.method, _OWN_TABLES.get(row.quantity or "")].append(row)
-    return [_frame_table(own, key[-1]) if key[-1] in _FRAME_TABLES else error_table(own) for key, own in groups.items()]
+    tables, unsaid = [], dict(left_out)
+    for (analysis, *_, kind), group in groups.items():
+        table = _frame_table(group, kind) if kind in _FRAME_TABLES else error_table(group)
+        if what := unsaid.pop(str(analysis), ""):
+            table = replace(table, notes=[*table.notes, left_out_sentence(what)])
+        tables.append(table)
+    return tables
 
 
 def _frame_table(rows: list[Row], kind: object) -> Table:

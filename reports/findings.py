@@ -10,9 +10,9 @@ from .content import Block, Text
 from .error_tables import reference_word, settings_of
 from .numbers import figures, warning_in_units
 from .study_tables import summary_label
-from .words import ROUND_OFF, error_text, label, method_name, worded
+from .words import ROUND_OFF, analysis_name, error_text, label, left_out_sentence, method_name, worded
 
-_FINE, _MOST_CAUSES = 1e-3, 3
+_FINE, _MOST_CAUSES, _MOST_LEFT_OUT = 1e-3, 3, 8
 
 
 def on_trial(rows: list[Row]) -> list[Row]:
@@ -58,6 +58,18 @@ def opening(result: Result) -> list[Block]:
     if result.verdict == "incomplete" and result.counts["pass"] and not result.passed:
         blocks.append(Text("No row fails, but a pass needs all that was asked for; --partial accepts less.", "note"))
     return blocks + [Text(f"Warning: {warning_in_units(message)}", "warning") for message in result.warnings]
+
+
+def left_out_in_words(result: Result) -> list[str]:
+    """For the first page. Of many cases, it only says where to look."""
+    sentences = [
+        left_out_sentence(what, analysis_name(name).lower() + (f" ({case.name})" if len(result.cases) > 1 else ""))
+        for case in result.cases
+        for name, what in case.left_out.items()
+    ]
+    if len(sentences) > _MOST_LEFT_OUT:
+        return ["What each analysis leaves out is said under its table."]
+    return sentences
 
 
 def _where(result: Result, row: Row) -> str:

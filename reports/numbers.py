@@ -86,10 +86,12 @@ def in_units(sentence: str) -> str:
 
 def warning_in_units(message: str) -> str:
     """With every measure converted. What comes before the first colon is the user's name for a file or a case."""
-    if not _in_us.get():
-        return message
     name, colon, rest = message.partition(": ")
-    return name + colon + re.sub(_MEASURE, _measure_in_us, rest)
+    return name + colon + measures_in_units(rest)
+
+
+def measures_in_units(text: str) -> str:
+    return re.sub(_MEASURE, _measure_in_us, text) if _in_us.get() else text
 
 
 def _measure_in_us(found: re.Match[str]) -> str:
@@ -97,7 +99,7 @@ def _measure_in_us(found: re.Match[str]) -> str:
     if unit == "kN":
         value, unit = 1000 * value, "N"
     before, after = found.string[: found.start()], found.string[found.end() :]
-    is_small = before.endswith(("deflects ", "moves ", "gyration of ")) or after.startswith(" deep")
+    is_small = before.endswith(("deflects ", "moves ", "at most ", "gyration of ")) or after.startswith(" deep")
     name, factor = display_unit(POSITION if unit == "m" and not is_small else unit, abs(value))
     digits = len(re.sub(r"\D", "", found[1].partition("e")[0]).lstrip("0"))
     return f"{float(f'{value / factor:.{max(digits, 3)}g}'):.12g} {name}"

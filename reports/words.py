@@ -3,7 +3,7 @@
 import re
 
 from ..compare.rows import Row, percent
-from .numbers import in_units
+from .numbers import in_units, measures_in_units
 
 ROUND_OFF = 2e-10
 _QUANTITIES = {
@@ -62,6 +62,10 @@ def worded(sentence: str) -> str:
     sentence = re.sub(rf"\b({_NAMED}) \(((?:mode|x =)[^()]*)\)", lambda m: f"{quantity_name(m[1])}, {m[2]}", sentence)
     sentence = re.sub(rf"(?<=: )({_NAMED})(?=: )|(?<=^exact )({_NAMED})\b", lambda m: quantity_name(m[0]), sentence)
     return in_units(re.sub(r"^fem\b(?!\.)", "FE", sentence))
+
+
+def left_out_sentence(what: str, analysis: str = "") -> str:
+    return f"Left out{f' of {analysis}' if analysis else ''}: {measures_in_units(what)}."
 
 
 def error_text(error: float | None, *, signed: bool = True) -> str:

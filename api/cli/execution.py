@@ -144,6 +144,7 @@ def execute(
 ) -> None:
     with messages(units):
         from ..reports.account import account_in_words
+        from ..reports.findings import left_out_in_words
         from ..reports.numbers import shown_in
         from ..reports.writing import require_writable, write_report
 
@@ -159,7 +160,7 @@ def execute(
             text = _text(result, output, part, everything)
         write_out(text)
         if output is Format.csv:  # a CSV file has no place for these
-            for note in (*result.notes, *account_in_words(result)):
+            for note in (*result.notes, *account_in_words(result), *left_out_in_words(result)):
                 _say("note", note)
     raise typer.Exit(0 if result.passed else 1)
 

@@ -24,7 +24,9 @@ def run(
     element: o.Element = None,
     mass: o.MassKind = None,
     taper: o.Taper = None,
-    formulas: Annotated[bool, Option(help="Add the papers' approximate formulas where they fit.")] = True,
+    formulas: Annotated[
+        bool | None, Option(help="Judge the papers' approximate formulas where they fit, or leave them out.")
+    ] = None,
     solver: o.SolverName = None,
     partial: o.Partial = False,
     output: o.Output = Format.table,
@@ -42,7 +44,7 @@ def run(
             )
             for name in cases
         ]
-        chosen = chosen if formulas else [case.replace(formulas=False) for case in chosen]
+        chosen = chosen if formulas is None else [case.replace(formulas=formulas) for case in chosen]
         return spread(
             functools.partial(bc.run, chosen, partial=partial), chosen, 1, (solver, jobs, scheduler), progress
         )

@@ -1,9 +1,14 @@
 """Buckling: the lowest factors on the compression."""
 
+from collections.abc import Iterator
+
 from ... import analytic, fem
 from ...fem.mesh import Elements
 from ...model import BucklingResult
 from ...model.results import Progress
+from .left_out import stability
+from .left_out.omission import Omission
+from .left_out.unbraced import lengths_of_beam
 from .spectrum import BeamSpectrumAnalysis
 
 
@@ -20,6 +25,12 @@ class BucklingAnalysis(BeamSpectrumAnalysis[BucklingResult]):
 
     def in_words(self, value: float) -> str:
         return f"factor {value:.6g}"
+
+    def left_out(self) -> Iterator[Omission]:
+        yield stability.out_of_plane(lengths_of_beam(self.beam, None), float(self.exact.load_factor[0]))
+        if not self.beam.has_shear:
+            yield Omission("shear deformation")
+        yield stability.OF_REAL_MEMBERS
 
     @property
     def highest(self) -> tuple[float, float]:

@@ -7,6 +7,7 @@ from ...model import Case
 from ...model.errors import located
 from ..result import CaseRecord
 from .interface import Analysis, Solution
+from .left_out.omission import Omission
 
 _NEAR_CRITICAL = 0.5
 
@@ -26,6 +27,15 @@ class DampedAnalysis(Analysis[Solution]):
             a0, a1 = self.settings.rayleigh
             record.facts |= {f"{self.name}_rayleigh_a0": a0, f"{self.name}_rayleigh_a1": a1}
             record.notes.append(f"{self.name}: the ratio gives Rayleigh damping a0 = {a0:.6g} 1/s, a1 = {a1:.6g} s")
+
+    def left_out(self) -> Iterator[Omission]:
+        structure, settings = self.case.structure, self.settings
+        if not (settings.damping_ratio or settings.has_rayleigh or getattr(settings, "loss_factor", None)):
+            yield Omission("damping")
+        if not structure.has_shear:
+            yield Omission("shear deformation")
+        if not (self.case.frame and self.case.frame.in_space):
+            yield Omission("motion out of the plane")
 
     def doubts(self) -> Iterator[str]:
         a0, a1 = self.settings.rayleigh

@@ -1,6 +1,6 @@
 """Harmonic response: amplitude and phase of the four fields, at each frequency and station."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
 from math import tau
@@ -24,6 +24,8 @@ from ..result import CaseRecord
 from ..rows import UNITS, Target
 from .damped import DampedAnalysis, with_base_reversed
 from .interface import FLOOR, Cause, Dataset, Pairs
+from .left_out import resonance
+from .left_out.omission import Omission
 from .meshing import mesh_of
 
 _CURVE_POINTS, _MOST_RESONANCES = 120, 100
@@ -185,6 +187,18 @@ class HarmonicAnalysis(DampedAnalysis[HarmonicResult]):
     def describe(self, record: CaseRecord, trial: HarmonicResult | None) -> None:
         super().describe(record, trial)
         record.notes.append("harmonic: values are amplitudes; the error is the size of the complex difference")
+
+    def left_out(self) -> Iterator[Omission]:
+        def largest_at_stations(result: HarmonicResult) -> Floats:
+            return np.asarray(result.amplitude("deflection", result.stations).max(axis=1))
+
+        def peaks() -> tuple[Floats, Floats]:
+            natural = resonances(self.beam, max(self.settings.frequency), _MOST_RESONANCES)
+            hertz = resonance.between(natural, self.settings)
+            return hertz, largest_at_stations(self.within(hertz).exact) if len(hertz) else hertz
+
+        yield from resonance.stepped_over(self.settings, float(largest_at_stations(self.exact).max()), peaks)
+        yield from super().left_out()
 
     def charts(self, trial: HarmonicResult | None) -> list[Chart]:
         exact, hertz = self.exact, self.exact.frequency

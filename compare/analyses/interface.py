@@ -25,6 +25,7 @@ from ..programs.driving.job import Answer, Job
 from ..programs.output.listing import Listing, Samples
 from ..result import CaseRecord
 from ..rows import Row, Target
+from .left_out.omission import Omission
 from .meshing import MOST_NODES_DRAWN, meshing_of
 
 Solution = TypeVar("Solution")
@@ -114,6 +115,10 @@ class Analysis(ABC, Generic[Solution]):
     def doubts(self) -> Iterator[str]:
         """Signs that the model is not the one meant, which only its solution shows."""
         yield from ()
+
+    @abstractmethod
+    def left_out(self) -> Iterable[Omission]:
+        """What both sides leave out, so that their agreement says nothing of it."""
 
     def expected_order(self) -> float | None:
         """Of the error in the mesh; None where the element is exact."""

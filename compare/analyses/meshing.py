@@ -8,7 +8,6 @@ import numpy as np
 
 from ... import fem
 from ...analytic.equations import Equations
-from ...fem.frames import solvers as frame_solvers
 from ...fem.frames.meshing import read_elements
 from ...fem.mesh import Elements
 from ...model import Case, Frame, limits
@@ -152,7 +151,7 @@ class FrameMeshing(Meshing):
         return list(sizes or [first * 2**n for n in range(5 if len(self.frame.spans) < 2000 else 3)])
 
     def unknowns(self, size: int) -> int:
-        return frame_solvers.unknowns(self.frame, size, self.case.fem)
+        return fem.unknowns(self.frame, size, element=self.case.fem.element)
 
     def describe(self, record: CaseRecord, trials: Mapping[str, Any]) -> None:
         if not trials:

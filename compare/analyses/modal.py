@@ -1,6 +1,6 @@
 """Free vibration: frequencies, and mode shapes by their MAC."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from math import tau
 
@@ -19,6 +19,8 @@ from ..rows import Row, Target
 from . import single_span
 from .effective_mass import ONE_FREQUENCY, first_of_each_cluster, gathered, mass_targets, share_target
 from .interface import Pairs
+from .left_out import shear
+from .left_out.omission import Omission
 from .mac import mac
 from .spectrum import BeamSpectrumAnalysis
 
@@ -105,6 +107,12 @@ class ModalAnalysis(BeamSpectrumAnalysis[ModalResult]):
             share = self.mass_targets(count)[0][count - 1].beside["mass_share"]
             record.facts["movable_mass"] = total
             record.notes.append(f"the modes up to {count} carry {share:.1%} of the {total:.6g} kg that can move")
+
+    def left_out(self) -> Iterator[Omission]:
+        yield Omission("modes that stretch, twist or leave the plane")
+        yield from shear.of_beam(self.beam, self.exact, int(np.argmax(self.exact.omega > 0)))
+        if not self.beam.has_rotary_inertia:
+            yield Omission("rotary inertia")
 
     def formulas(self) -> list[Row]:
         targets = self.targets(self.settings.modes)

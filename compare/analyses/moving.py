@@ -38,6 +38,7 @@ from .histories import (
 )
 from .in_time import AnalysisInTime
 from .interface import FLOOR, Dataset, Pairs
+from .left_out.omission import Omission
 from .moving_charts import amplification_chart, crossing_words, envelope_chart, history_chart
 
 At = tuple[int, int]
@@ -244,6 +245,11 @@ class MovingAnalysis(AnalysisInTime[MovingResult]):
             for name, peaks in (("deflection", exact.peak_deflection), ("acceleration", exact.peak_acceleration)):
                 row = int(peaks.max(axis=1).argmax())
                 record.notes.append(f"the largest {name} comes from {crossing_words(exact, row)}")
+
+    def left_out(self) -> Iterator[Omission]:
+        yield Omission("roughness of the track" if self.settings.has_mass else "the vehicle's mass, and rough track")
+        yield Omission("the peaks away from the stations" + ", and between the speeds" * (len(self.settings.speed) > 1))
+        yield from super().left_out()
 
     def doubts(self) -> Iterator[str]:
         yield from super().doubts()

@@ -1,6 +1,6 @@
 """Statics: fields at the stations, reactions, and the largest deflection and moment."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
 
@@ -20,6 +20,9 @@ from ..programs.output.listing import Listing, Samples
 from ..rows import UNITS, Row, Target
 from . import single_span
 from .interface import FLOOR, Analysis, Dataset, Pairs
+from .left_out import shear, stability
+from .left_out.omission import Omission
+from .left_out.unbraced import lengths_of_beam
 
 
 class StaticAnalysis(Analysis[StaticResult]):
@@ -123,6 +126,11 @@ class StaticAnalysis(Analysis[StaticResult]):
             own, other = (least, greatest) if target.reference < 0 else (greatest, least)
             # The mesh's largest magnitude, with the exact one's sign: the two extremes may be level.
             yield target, float(np.copysign(max(abs(own.value), abs(other.value)), own.value))
+
+    def left_out(self) -> Iterator[Omission]:
+        yield from shear.of_beam(self.beam, self.exact)
+        yield stability.out_of_plane(lengths_of_beam(self.beam, self.exact), 1.0)
+        yield Omission("yield, and large deflections")
 
     def formulas(self) -> list[Row]:
         value = single_span.midspan_deflection(self.beam)

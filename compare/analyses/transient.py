@@ -35,6 +35,7 @@ from .histories import (
 )
 from .in_time import AnalysisInTime
 from .interface import FLOOR, Dataset, Pairs
+from .left_out.omission import Omission
 
 
 class TransientAnalysis(AnalysisInTime[TransientResult]):
@@ -124,6 +125,10 @@ class TransientAnalysis(AnalysisInTime[TransientResult]):
                     f"{self.case.name}: at {trial.steps:,} steps, halving the step still moves a peak by "
                     f"{percent(trial.step_error)}, as high modes ring on; add damping, or set transient.steps"
                 )
+
+    def left_out(self) -> Iterator[Omission]:
+        yield Omission("the static state under weight, and the peaks away from the stations")
+        yield from super().left_out()
 
     def doubts(self) -> Iterator[str]:
         yield from super().doubts()

@@ -6,7 +6,7 @@ from ...model import Case, InputError
 from ...model.errors import located, warn
 from ..analyses import kind_of
 from ..analyses.interface import Dataset
-from ..case_record import record
+from ..case_record import note_what_is_left_out, record
 from ..result import Result
 from ..rows import Row
 from ..warning import given_earlier
@@ -87,6 +87,8 @@ def _keep_record(result: Result, case: Case, data: Dataset, source: Source) -> N
     if kept is None:
         kept = record(case, checked=[data.analysis])
         result.cases.append(kept)
+    elif data.analysis.name not in kept.left_out:
+        note_what_is_left_out(kept, data.analysis)
     chart = data.chart()
     if source.digest:
         kept.facts[f"SHA-256 of {source.file}"] = source.digest

@@ -13,8 +13,9 @@ from .paper_charts import paper_charts
 
 
 def suite() -> list[Case]:
-    """The built-in cases, those of one source together."""
-    return sorted(map(example_case, example_names()), key=lambda case: (case.source == "beamcheck", case.source))
+    """The built-in cases, those of one source together. The papers' formulas are judged wherever they fit."""
+    cases = (example_case(name).replace(formulas=True) for name in example_names())
+    return sorted(cases, key=lambda case: (case.source == "beamcheck", case.source))
 
 
 @keeping_warnings

@@ -202,9 +202,9 @@ def _by_modes(structure: FrameStructure, loads: Loads, settings: Harmonic) -> li
     return states
 
 
-def unknowns(frame: Frame, elements: int, settings: Fem) -> int:
+def unloaded_structure(frame: Frame, elements: int, settings: Fem) -> FrameStructure:
     layout = layout_of(frame)
     mesh = Mesh(Strands(layout), read_elements(frame, elements), settings)
     kinematics = kinematics_of(layout)
     freedom = kinematics.vibrating if frame.has_mass else kinematics.at_rest
-    return int(FrameStructure(mesh, freedom).spread.shape[1])
+    return FrameStructure(mesh, freedom)

@@ -126,12 +126,10 @@ def _crossings(layout: FrameLayout, groups: Ints) -> list[str]:
     touches = (np.linalg.norm(_across(point, along), axis=1) < gap) & (x > -gap) & (x < lengths[one] + gap)
     is_inside = ((x > gap) & (x < lengths[one] - gap)) | (np.abs(share - 0.5) < 0.5 - _NEAR)
     is_doubled = (np.sort(groups[layout.joined[one]]) == np.sort(groups[layout.joined[other]])).all(axis=1)
-    is_cross_bracing = layout.is_bar[one] & layout.is_bar[other] & (np.abs(share - 0.5) < 0.5 - _NEAR) & ~is_parallel
-    is_cross_bracing &= (x > gap) & (x < lengths[one] - gap)
     spans = layout.frame.spans
     return [
         f"{spans[a].name} meets {spans[b].name}"
-        for a, b in np.column_stack([one, other])[touches & is_inside & ~is_doubled & ~is_cross_bracing]
+        for a, b in np.column_stack([one, other])[touches & is_inside & ~is_doubled]
     ]
 
 

@@ -4,10 +4,13 @@ from ..errors import InputError
 from .strands import Strands
 
 
+class NoCompression(InputError):
+    """Buckling was asked of a frame whose axial forces cannot cause it."""
+
+
 def no_compression() -> InputError:
-    return InputError(
-        "buckling needs compression, and the loads put no member in any; add a [[load]] that does", "load"
-    )
+    problem = "the loads put no member in compression, and only buckling by axial force is modelled"
+    return NoCompression(f"{problem}; check the loads' signs, or remove [buckling]", "load")
 
 
 def past_buckling(factor: float | None, strands: Strands) -> InputError:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from math import tau
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,6 +19,13 @@ from .strands import ROTATION_OF, ROTATION_SIGN, Division
 
 QUANTITIES = (*MOTIONS, *REACTIONS, *SECTION_FORCES)
 _SAMPLES, _ZOOMS = np.linspace(0, 1, 9), 12
+_CANDIDATES, _MANY_PIECES = 24, 20_000
+
+
+class MemberExtreme(NamedTuple):
+    value: float
+    member: str
+    x: float
 
 
 class FrameState(Protocol):
@@ -152,6 +159,37 @@ class FrameStaticResult(_OnFrame):
 
     def at(self, quantity: str, where: str, x: ArrayLike | None = None, side: str = "right") -> Floats:
         return np.asarray(self._at(quantity, where, x, side)[0])[()]
+
+    @cached_property
+    def max_deflection(self) -> MemberExtreme:
+        """The largest translation of any point of any member, as a magnitude."""
+        return self.largest_deflection(np.arange(len(self.layout.lengths)))
+
+    def largest_deflection(self, members: Ints) -> MemberExtreme:
+        """In these members: it is sampled on every piece, and then sought around the best few samples."""
+        if not len(members):
+            raise InputError("the frame has no member to deflect; ask for a node's motion")
+        pieces = self.states[0].division
+        pieces = pieces.only(np.isin(pieces.member, members))
+        shares = _SAMPLES if len(pieces) < _MANY_PIECES else _SAMPLES[::4]
+
+        def sizes(where: Ints, x: Floats) -> Floats:
+            moved = self.displacements(np.repeat(where, x.shape[1]), x.ravel())[0, :, :3]
+            return np.asarray(np.linalg.norm(moved, axis=1).reshape(x.shape))
+
+        sampled = sizes(pieces.member, pieces.x(shares))
+        best = np.argsort(-sampled.max(axis=1), kind="stable")[:_CANDIDATES]
+        where, rows = pieces.member[best], np.arange(len(best))
+        x, reach = pieces.x(shares)[best, sampled[best].argmax(axis=1)], pieces.lengths[best] * shares[1]
+        for _ in range(_ZOOMS):
+            tried = np.clip(x[:, None] + np.outer(reach, 2 * _SAMPLES - 1), 0, self.layout.lengths[where, None])
+            found = sizes(where, tried)
+            x, reach = tried[rows, found.argmax(axis=1)], reach / 4
+        # Of those that only round-off tells apart, the first member's is taken.
+        level = np.flatnonzero(found.max(axis=1) >= (1 - 1e-12) * found.max())
+        n = level[np.lexsort((x[level], where[level]))[0]]
+        span = self.layout.frame.spans[where[n]]
+        return MemberExtreme(float(found[n].max()), span.name, round(float(x[n]) / span.length, 6) * span.length)
 
     def largest_moments(self, members: Ints, kind: int) -> tuple[Floats, Bools]:
         """In these beams' strands of one kind, where the moment is largest, and whether it is just left of there."""

@@ -108,7 +108,7 @@ class Published(Record):
 
     def on_frame(self, frame: Frame) -> Self:
         """Checked against this frame, with a share of a member's length placed on it."""
-        if not (self.node or self.member or self.quantity in _OF_ANY_MODE) or self.formula:
+        if not (self.node or self.member or self.quantity in (*_OF_ANY_MODE, "max_deflection")) or self.formula:
             raise InputError(f"{self.quantity} is a beam's; a frame has ux, fy, N, Mz and their like", "quantity")
         if self.quantity in _OF_ANY_MODE[2:] and self.direction not in ("x", "y", "z")[: 3 if frame.in_space else 2]:
             raise InputError('is needed for a frame\'s masses; give the axis, like "x"', "direction")

@@ -5,6 +5,7 @@ import pytest
 from answers import FRAMES, frame_errors
 from beams import REFERENCE
 from frames import COLUMN, building, distance, random_frame, viaduct
+from scipy.linalg import eigh
 from worst import worst
 
 import beamcheck as bc
@@ -79,3 +80,22 @@ def test_a_fine_mesh_keeps_its_digits():
     frame = bc.Frame(nodes={"A": [0, 0], "B": [3, 4]}, members=members, supports=supports, loads=[{"type": "weight"}])
     assert fem.modal(frame, 2, 10_000).omega == pytest.approx(analytic.modal(frame, 2).omega, rel=1e-8)
     assert distance(fem.static(frame, 10_000), analytic.static(frame)) < 1e-8
+
+
+def test_a_frames_mesh_and_matrices_can_be_looked_at():
+    frame = random_frame(1)
+    K, M = fem.matrices(frame, 3)
+    inverses = eigh(M.toarray(), K.toarray(), eigvals_only=True)[::-1][:4]
+    assert inverses**-0.5 == pytest.approx(fem.modal(frame, 4, 3).omega, rel=1e-8)
+    assert K.shape == (fem.unknowns(frame, 3),) * 2
+    assert fem.nodes(frame, 3).shape == (len(frame.nodes) + 2 * len(fem.divisions(frame, 3)), 3)
+    with pytest.raises(bc.InputError, match="give one number"):
+        fem.nodes(frame)
+
+
+@pytest.mark.parametrize("side", [fem, analytic])
+def test_a_frame_in_time_is_refused(side):
+    with pytest.raises(bc.InputError, match="this is a frame"):
+        side.moving(viaduct(1), bc.Moving(speed=1, axles=[{"force": 1}]))
+    with pytest.raises(bc.InputError, match="this is a frame"):
+        side.transient(viaduct(1), bc.Transient(duration=1))

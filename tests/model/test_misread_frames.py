@@ -126,7 +126,7 @@ def test_y_up_gives_the_answer_of_the_same_frame_with_z_up():
     assert bc.analytic.static(y_up).at("uy", "M") == pytest.approx(-1.361e-3, abs=5e-7)
 
 
-@pytest.mark.parametrize("name", FRAMES)
+@pytest.mark.parametrize("name", [name for name in FRAMES if name != "frame-truss"])  # whose bars do cross
 def test_right_cases_get_no_warning(name):
     with warnings.catch_warnings(action="error"):
         assert bc.run(REFERENCE / f"{name}.toml").warnings == []

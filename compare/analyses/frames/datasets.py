@@ -76,7 +76,7 @@ class FrameFields(Dataset):
             else:
                 np.maximum.at(errors, samples.at.astype(int), shares)
         moved = drawer.displacements(exact)[0]
-        title = f"exact shape: up to {np.linalg.norm(moved[..., :3], axis=-1).max():.4g} m"
+        title = f"exact shape: up to {exact.max_deflection.value:.4g} m"
         panels = [drawer.shape("deflection", title, moved, None), drawer.errors("error", "the file's errors", errors)]
         return Chart(
             "static",

@@ -1,5 +1,6 @@
 """A frame's deflected shapes, diagrams and errors, as panels that are drawn to scale."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -17,15 +18,18 @@ _LEVELS = (1e-9, 1e-4, 1e-3, 1e-2)
 class Drawer:
     """Fields are [state, member, point, component], in the members' axes."""
 
-    def __init__(self, layout: FrameLayout) -> None:
+    def __init__(self, layout: FrameLayout, through: Iterable[tuple[int, float]] = ()) -> None:
+        """The lines pass `through` these places, each a member and an x, so that no peak is cut off."""
         self.layout, count = layout, len(layout.lengths)
-        self.shares = np.linspace(0, 1, int(np.clip(_MOST_POINTS // count, 2, 25)))
-        self._members, self._x = (
-            np.repeat(np.arange(count), len(self.shares)),
-            np.outer(layout.lengths, self.shares).ravel(),
-        )
+        points = int(np.clip(_MOST_POINTS // count, 3, 25))
+        shares = np.tile(np.linspace(0, 1, points), (count, 1))
+        for member, x in through:
+            share = x / layout.lengths[member]
+            shares[member, np.clip(round(share * (points - 1)), 1, points - 2)] = share
+        shares.sort(axis=1)
+        self._members, self._x = np.repeat(np.arange(count), points), (shares * layout.lengths[:, None]).ravel()
         start, end = layout.points[layout.joined].transpose(1, 0, 2) - layout.points.min(axis=0)
-        self.points: Floats = start[:, None] + (end - start)[:, None] * self.shares[:, None]
+        self.points: Floats = start[:, None] + (end - start)[:, None] * shares[..., None]
         self.height = min(0.1 * layout.frame.length, max(0.4 * layout.lengths.max(), 0.04 * layout.frame.length))
         """Of the largest motion, as it is drawn."""
 

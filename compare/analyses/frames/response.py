@@ -9,14 +9,15 @@ from typing import Any, Self, TypeVar
 import numpy as np
 
 from .... import analytic, fem
-from ....analytic.frames import solvers as exact_solvers
+from ....analytic.frames.harmonics import ExactHarmonicResult
+from ....analytic.frames.harmonics import harmonic as exact_harmonic
 from ....fem.mesh import Elements
 from ....model import InputError, Published, limits
-from ....model.arrays import Ints
+from ....model.arrays import Floats, Ints
 from ....model.case import NotABeam
 from ....model.errors import located
 from ....model.frames.directions import MOTIONS
-from ....model.frames.results import QUANTITIES, FrameHarmonicResult, FrameStaticResult
+from ....model.frames.results import QUANTITIES, FrameHarmonicResult, FrameStaticResult, MemberExtreme
 from ....model.frames.strands import ALONG_Y, ALONG_Z, ROTATION_OF
 from ....model.results import Progress, lag
 from ...charts import Chart, Panel, Series
@@ -26,6 +27,8 @@ from ...result import CaseRecord
 from ...rows import UNITS, Setting, Target
 from ..damped import DampedAnalysis
 from ..interface import FLOOR, Dataset, Pairs
+from ..left_out import resonance, shear, stability
+from ..left_out.omission import Omission
 from .datasets import FrameFields
 from .drawings import Drawer
 from .on_frame import OnFrame
@@ -34,7 +37,7 @@ from .places import Places
 Response = TypeVar("Response", bound=FrameStaticResult | FrameHarmonicResult)
 MOST_REPORTED = 2000
 """Of nodes, and of members, unless the case names its own."""
-_MOST_HARMONIC_ROWS = 100_000
+_MOST_HARMONIC_ROWS, _MOST_RESONANCES = 100_000, 60
 
 
 class ResponseAnalysis(OnFrame[Response]):
@@ -214,9 +217,34 @@ class FrameStatic(ResponseAnalysis[FrameStaticResult]):
 
     @property
     def largest_deflection(self) -> float:
-        members = np.arange(len(self.layout.lengths))
-        at_middles = self.exact.displacements(members, self.layout.lengths / 2)[..., :3]
-        return max(super().largest_deflection, float(np.abs(at_middles).max(initial=0)))
+        return max(super().largest_deflection, self.exact.max_deflection.value if self.frame.spans else 0.0)
+
+    def _deflection_of(self, result: FrameStaticResult) -> MemberExtreme:
+        """The largest in the members that the case names, or else in all."""
+        if not self.settings.members:
+            return result.max_deflection
+        return result.largest_deflection(np.array(self.frame.members_called(self.settings.members)))
+
+    @cached_property
+    def _deflection_target(self) -> Target:
+        value, member, x = self._deflection_of(self.exact)
+        scale = max(value, FLOOR * float(self.exact.peaks[0, 0]))
+        return Target(
+            analysis=self.name, quantity="max_deflection", reference=value, scale=scale, x=x, columns={"member": member}
+        )
+
+    def pairs(self, trial: FrameStaticResult, *, shapes: bool = True) -> Pairs:
+        if self.frame.spans:
+            yield self._deflection_target, self._deflection_of(trial).value
+        yield from super().pairs(trial)
+
+    def left_out(self) -> Iterator[Omission]:
+        second_order = stability.second_order(self.exact)
+        # A published benchmark of the linear theory is not meant to stand up.
+        yield second_order._replace(warning="") if self.case.published else second_order
+        yield from stability.of_members(self.exact, 1.0)
+        yield from shear.of_frame(self.exact)
+        yield Omission("warping, and yield" if self.frame.in_space else "yield")
 
     def places(self) -> Iterator[Places]:
         yield from super().places()
@@ -239,20 +267,28 @@ class FrameStatic(ResponseAnalysis[FrameStaticResult]):
             yield Places(quantity, members[is_inside & chosen], x[is_inside & chosen], side)
 
     def published(self, entry: Published) -> Target:
-        return self._published_on(entry)
+        return self._deflection_target if entry.quantity == "max_deflection" else self._published_on(entry)
+
+    def _largest_force(self, quantity: str, drawn: Floats) -> float:
+        """Of those that are drawn and those in the table, which has both sides of a jump."""
+        in_table = (target for places, (targets,) in self._table if places.quantity == quantity for target in targets)
+        return max([float(np.abs(drawn).max()), *(abs(target.reference) for target in in_table if target)])
 
     def charts(self, trial: FrameStaticResult | None) -> list[Chart]:
         if not self.frame.spans:
             return []
-        drawer, peaks = Drawer(self.layout), self.exact.peaks[0]
+        moments = [places for places, _ in self._table if places.quantity in ("My", "Mz") and places.x is not None]
+        through = [(n, x) for places in moments for n, x in zip(places.where, np.asarray(places.x), strict=True)]
+        inside = [(n, x) for n, x in through if 0 < x < self.layout.lengths[n]]
+        drawer, peaks = Drawer(self.layout, inside), self.exact.peaks[0]
         moved, forces = drawer.displacements(self.exact)[0], drawer.forces(self.exact)[0]
         own_moved, own_forces = (drawer.displacements(trial)[0], drawer.forces(trial)[0]) if trial else (None, None)
-        size = np.linalg.norm(moved[..., :3], axis=-1).max()
+        size = self.exact.max_deflection.value
         panels = [drawer.shape("deflection", f"deflected shape: up to {size:.4g} m", moved, own_moved)]
         # A moment is drawn on the side that it puts in tension.
         for component, across, sign in ((5, 1, -1), (4, 2, 1), (3, 1, 1), (0, 1, 1)):
             quantity, values = QUANTITIES[12 + component], sign * forces[..., component]
-            if (largest := np.abs(values).max()) > 1e-6 * peaks[2 + (component > 2)]:
+            if (largest := self._largest_force(quantity, values)) > 1e-6 * peaks[2 + (component > 2)]:
                 own = None if own_forces is None else sign * own_forces[..., component]
                 panels.append(
                     drawer.diagram(quantity, f"{quantity}: up to {largest:.4g} {UNITS[quantity]}", across, values, own)
@@ -270,7 +306,31 @@ class FrameHarmonic(ResponseAnalysis[FrameHarmonicResult], DampedAnalysis[FrameH
     reference = "harmonic response from each member's exact dynamic stiffness, with no modes left out"
 
     def _exactly(self, progress: Progress | None) -> FrameHarmonicResult:
-        return exact_solvers.harmonic(self.frame, self.settings, progress)
+        return exact_harmonic(self.frame, self.settings, progress)
+
+    @cached_property
+    def _at_resonances(self) -> FrameHarmonicResult | None:
+        """Those that lie inside a sweep."""
+        if not resonance.is_a_sweep(self.settings):
+            return None
+        assert isinstance(self.exact, ExactHarmonicResult)
+        source = self.exact.source
+        hertz = resonance.between(source.resonances(max(self.settings.frequency), _MOST_RESONANCES), self.settings)
+        return source.at(hertz) if len(hertz) else None
+
+    def left_out(self) -> Iterator[Omission]:
+        nodes = self.reported[0] if len(self.reported[0]) else slice(None)
+
+        def largest_at_nodes(result: FrameHarmonicResult) -> Floats:
+            return np.asarray(np.nan_to_num(np.abs(result.motions[:, nodes, :3])).max(axis=(1, 2)))
+
+        def peaks() -> tuple[Floats, Floats]:
+            result = self._at_resonances
+            return (result.frequency, largest_at_nodes(result)) if result else (np.zeros(0), np.zeros(0))
+
+        yield from resonance.stepped_over(self.settings, float(largest_at_nodes(self.exact).max()), peaks)
+        yield Omission("the axial forces of the static loads")
+        yield from super().left_out()
 
     def _by_elements(self, mesh: Elements, progress: Progress | None) -> FrameHarmonicResult:
         return fem.harmonic(self.frame, self.settings, self.count(mesh), **self.formulation)
@@ -336,20 +396,16 @@ class FrameHarmonic(ResponseAnalysis[FrameHarmonicResult], DampedAnalysis[FrameH
         if len(exact.frequency) < 2 or not np.nan_to_num(sizes).any():
             return []
         node, component = np.unravel_index(np.nanargmax(sizes), sizes.shape)
-        order, quantity = np.argsort(exact.frequency), MOTIONS[component]
-        sides = [("exact", exact), *([("FE", trial)] if trial else [])]
-        role: Any = "exact" if len(order) > 20 else "points"
+        quantity = MOTIONS[component]
+
+        def curve(*results: FrameHarmonicResult | None) -> tuple[Floats, Floats]:
+            hertz, order = np.unique(np.concatenate([each.frequency for each in results if each]), return_index=True)
+            return hertz, np.concatenate([each.motions[:, nodes[node], component] for each in results if each])[order]
+
+        sides = [("exact", *curve(exact, self._at_resonances)), *([("FE", *curve(trial))] if trial else [])]
+        role: Any = "exact" if len(exact.frequency) > 20 else "points"
         amplitudes, phases = (
-            [
-                Series.of(
-                    label,
-                    "points" if n else role,
-                    exact.frequency[order],
-                    part(own.motions[order, nodes[node], component]),
-                    n,
-                )
-                for n, (label, own) in enumerate(sides)
-            ]
+            [Series.of(label, "points" if n else role, hertz, part(y), n) for n, (label, hertz, y) in enumerate(sides)]
             for part in (np.abs, lag)
         )
         panels = [

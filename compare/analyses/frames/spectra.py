@@ -1,7 +1,7 @@
 """A frame's modes and buckling factors."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 from math import tau
@@ -17,6 +17,8 @@ from ....fem.mesh import Elements
 from ....model import Published, limits
 from ....model.arrays import Floats, Ints
 from ....model.beams.profile import gauss_rule
+from ....model.errors import located
+from ....model.frames.faults import NoCompression
 from ....model.frames.results import FrameBucklingResult, FrameModalResult
 from ....model.frames.strands import ROTATION_OF, TWIST, Division, Strands
 from ....model.results import Progress
@@ -27,6 +29,9 @@ from ...result import CaseRecord
 from ...rows import Target
 from ..effective_mass import ONE_FREQUENCY, first_of_each_cluster, gathered, mass_targets, share_target
 from ..interface import FLOOR, Dataset, Pairs
+from ..left_out import shear, stability
+from ..left_out.omission import Omission
+from ..left_out.unbraced import lowest_bending_of_bars
 from ..spectrum import MOST_SHAPES, SpectrumAnalysis
 from .datasets import FrameModeList
 from .drawings import Drawer
@@ -90,7 +95,20 @@ class FrameBuckling(FrameSpectrumAnalysis[FrameBucklingResult]):
 
     @cached_property
     def _spectrum(self) -> Factors:
-        return exact_solvers.factors(self.frame)
+        try:
+            return exact_solvers.factors(self.frame)
+        except NoCompression as error:
+            raise stability.with_tipping_named(error, self.frame) from None
+
+    def refuse_early(self) -> None:
+        super().refuse_early()
+        with located(file=self.case.file):
+            _ = self._spectrum
+
+    def left_out(self) -> Iterator[Omission]:
+        yield from stability.of_members(exact_solvers.first_order(self.frame), float(self.exact.load_factor[0]))
+        yield from stability.of_first_order_links(self.frame)
+        yield stability.OF_REAL_MEMBERS
 
     @property
     def available(self) -> float:
@@ -138,6 +156,25 @@ class FrameModal(FrameSpectrumAnalysis[FrameModalResult]):
     def _lowest(self, count: int, progress: Progress | None = None) -> FrameModalResult:
         """With two to spare, which show whether the last frequency repeats."""
         return exact_solvers.modes_of(self._spectrum, max(count, int(min(count + 2, self.available))), progress)
+
+    def left_out(self) -> Iterator[Omission]:
+        frame, exact = self.frame, self.exact
+        yield Omission("warping" if frame.in_space else "modes out of the plane")
+        if self.layout.is_bar.any():
+            yield self._bending_of_bars()
+        if self.settings.preload:
+            yield from stability.of_first_order_links(frame)
+        elif frame.is_loaded:
+            yield Omission("the loads, both as mass and as axial force (preload = true counts that)")
+        yield from shear.of_frame(replace(exact, states=[exact.states[int(np.argmax(exact.omega > 0))]]))
+
+    def _bending_of_bars(self) -> Omission:
+        what, estimate = "a bar's own bending", lowest_bending_of_bars(self.layout)
+        if not estimate.factor < self.exact.omega[self.settings.modes - 1]:
+            return Omission(what)
+        finding = f"{estimate.member} would {estimate.how} at about {estimate.factor / tau:.3g} Hz"
+        cure = 'make it a "beam", with its moments released at both ends'
+        return Omission(f"{what} ({finding})", f"{finding}, among these modes, but a bar stays straight; {cure}")
 
     def _on_mesh(self, count: int | None, modes: int) -> FrameModalResult:
         return fem.modal(self.frame, modes, count, preload=self.settings.preload, **self.formulation)
