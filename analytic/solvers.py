@@ -6,7 +6,8 @@ from ..model import Beam, BucklingResult, Frame, Harmonic, HarmonicResult, Input
 from ..model.frames.results import FrameBucklingResult, FrameHarmonicResult, FrameModalResult, FrameStaticResult
 from ..model.reading.fields import read_count
 from ..model.threads import one_thread
-from . import harmonics, stability, statics, vibration
+from .beams import buckling as stability
+from .beams import harmonics, statics, vibration
 from .frames import harmonics as frame_harmonics
 from .frames import solvers as frames
 

@@ -17,10 +17,10 @@ from .analyses.interface import Analysis
 from .analyses.meshing import mesh_of
 from .case_record import record
 from .coverage import Entry
-from .cures import with_causes
 from .jobs import run_jobs
 from .loading import CaseLike, as_case
 from .programs.driving.job import Solver
+from .remedies import with_causes
 from .result import Result
 from .rows import Row, Target
 from .scoreboard import scores

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ..fem.mesh import Elements
+from ..fem.beams.mesh import Elements
 from ..model import InputError
 from .analyses.interface import Analysis
 from .analyses.meshing import mesh_of

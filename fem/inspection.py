@@ -6,10 +6,10 @@ from scipy import sparse
 from ..model import Beam, Fem, Frame, InputError
 from ..model.arrays import Floats
 from ..model.frames.layout import layout_of
-from . import mesh, vibration
-from .frames.meshing import read_elements
+from .beams import mesh, vibration
+from .beams.mesh import Elements
+from .frames.mesh_convergence import read_elements
 from .frames.solvers import unloaded_structure
-from .mesh import Elements
 
 
 def _in_each_member(frame: Frame, elements: Elements) -> int:

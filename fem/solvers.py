@@ -17,9 +17,10 @@ from ..model import (
 from ..model.frames.results import FrameBucklingResult, FrameHarmonicResult, FrameModalResult, FrameStaticResult
 from ..model.reading.fields import read_count
 from ..model.threads import one_thread
-from . import harmonics, stability, statics, vibration
+from .beams import buckling as stability
+from .beams import harmonics, statics, vibration
+from .beams.mesh import Elements
 from .frames import solvers as frames
-from .mesh import Elements
 
 
 @overload

@@ -8,7 +8,7 @@ import numpy as np
 from .beams.layout import Layout
 from .beams.segment import Segment
 from .case import Case
-from .frames.doubts import frame_doubts, loose_parts, swallowed_loads, unused_loads
+from .frames.connections import frame_doubts, loose_parts, swallowed_loads, unused_loads
 from .frames.frame import Frame
 from .frames.misreadings import misreadings
 from .reading import units

@@ -3,15 +3,15 @@
 from typing import Any
 
 from ...model import Case, InputError
-from .buckling import BucklingAnalysis
+from .beams.harmonic import HarmonicAnalysis
+from .beams.static import StaticAnalysis
 from .frames.response import FrameHarmonic, FrameStatic
 from .frames.spectra import FrameBuckling, FrameModal
-from .harmonic import HarmonicAnalysis
+from .in_time.moving import MovingAnalysis
+from .in_time.transient import TransientAnalysis
 from .interface import Analysis
-from .modal import ModalAnalysis
-from .moving import MovingAnalysis
-from .static import StaticAnalysis
-from .transient import TransientAnalysis
+from .modes.buckling import BucklingAnalysis
+from .modes.modal import ModalAnalysis
 
 KINDS: dict[str, type[Analysis[Any]]] = {
     kind.name: kind

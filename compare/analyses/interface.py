@@ -9,9 +9,9 @@ from typing import Any, ClassVar, Generic, NamedTuple, Self, TypeVar
 import numpy as np
 
 from ... import fem
-from ...analytic.stability import require_stable
+from ...analytic.beams.buckling import require_stable
 from ...analytic.varying import require_few_waves
-from ...fem.mesh import Elements
+from ...fem.beams.mesh import Elements
 from ...model import Beam, Case, Fem, Published
 from ...model.arrays import Floats
 from ...model.beams.kinematics import free_motions

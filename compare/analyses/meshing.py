@@ -8,8 +8,8 @@ import numpy as np
 
 from ... import fem
 from ...analytic.equations import Equations
-from ...fem.frames.meshing import read_elements
-from ...fem.mesh import Elements
+from ...fem.beams.mesh import Elements
+from ...fem.frames.mesh_convergence import read_elements
 from ...model import Case, Frame, limits
 from ...model.beams.layout import Layout
 from ...model.errors import located

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
 
-from ...fem.mesh import Elements
+from ...fem.beams.mesh import Elements
 from ...model import InputError, limits
 from ...model.reading.fields import read_count
 from ...model.results import Progress

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from time import perf_counter
 
-from ...fem.mesh import Elements
+from ...fem.beams.mesh import Elements
 from ...model import Case, InputError
 from ..analyses import analyses_of
 from ..analyses.meshing import meshing_of

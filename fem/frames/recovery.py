@@ -9,9 +9,9 @@ import numpy as np
 from ...model.arrays import Floats, Ints
 from ...model.frames.loading import FrameLoading
 from ...model.frames.strands import Division
+from ..beams.recovery import through
 from ..elements import derivative, horner
 from ..forms import gauss
-from ..recovery import through
 from .bars import loads_across
 from .elements import CellLoads
 from .structure import FrameStructure

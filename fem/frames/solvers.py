@@ -16,7 +16,7 @@ from ...model.frames.strands import Strands
 from ...model.settings.forced import base_vector
 from .. import eigen
 from .elements import Mesh
-from .meshing import change_in_response, change_in_values, on_settled_mesh, read_elements
+from .mesh_convergence import change_in_response, change_in_values, on_settled_mesh, read_elements
 from .preload import RecoveredPreload
 from .recovery import Loads, State
 from .structure import FramePencil, FrameStructure, Matrix, Solver

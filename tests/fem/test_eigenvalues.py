@@ -7,9 +7,10 @@ from frames import star
 
 import beamcheck as bc
 from beamcheck import analytic, fem
-from beamcheck.fem import eigen, pencils
-from beamcheck.fem.mesh import Mesh
-from beamcheck.fem.structure import Stiffness, Structure
+from beamcheck.fem import eigen
+from beamcheck.fem.beams import pencils
+from beamcheck.fem.beams.mesh import Mesh
+from beamcheck.fem.beams.structure import Stiffness, Structure
 from beamcheck.model.beams.layout import Layout
 
 pytestmark = pytest.mark.filterwarnings("error:round-off clouds")

@@ -8,7 +8,7 @@ from beams_in_time import buildable_case
 
 import beamcheck as bc
 from beamcheck import fem
-from beamcheck.fem.transients import Transients
+from beamcheck.fem.in_time.transients import Transients
 
 
 def textbook_newmark(beam, moving, elements, steps):

@@ -12,7 +12,7 @@ from ...coverage import Entry
 from ...programs.output.listing import Samples
 from ...rows import Row, Target
 from ..interface import FLOOR, Dataset, Pairs
-from ..mode_list import ONE_EIGENVALUE, ModeList
+from ..modes.mode_list import ONE_EIGENVALUE, ModeList
 from .drawings import Drawer
 from .places import Places
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from ....fem.beams.mesh import Elements
 from ....fem.frames.solvers import is_exact_in_statics
-from ....fem.mesh import Elements
 from ....model import Frame
 from ....model.errors import located
 from ....model.frames.kinematics import kinematics_of

@@ -11,7 +11,7 @@ import numpy as np
 from .... import analytic, fem
 from ....analytic.frames.harmonics import ExactHarmonicResult
 from ....analytic.frames.harmonics import harmonic as exact_harmonic
-from ....fem.mesh import Elements
+from ....fem.beams.mesh import Elements
 from ....model import InputError, Published, limits
 from ....model.arrays import Floats, Ints
 from ....model.case import NotABeam

@@ -12,8 +12,8 @@ import numpy as np
 from .... import fem
 from ....analytic.frames import solvers as exact_solvers
 from ....analytic.frames.spectrum import Factors, Frequencies
-from ....fem.frames.meshing import change_in_values, on_settled_mesh
-from ....fem.mesh import Elements
+from ....fem.beams.mesh import Elements
+from ....fem.frames.mesh_convergence import change_in_values, on_settled_mesh
 from ....model import Published, limits
 from ....model.arrays import Floats, Ints
 from ....model.beams.profile import gauss_rule
@@ -27,12 +27,12 @@ from ...programs.driving.job import Answer
 from ...programs.output.listing import Listing
 from ...result import CaseRecord
 from ...rows import Target
-from ..effective_mass import ONE_FREQUENCY, first_of_each_cluster, gathered, mass_targets, share_target
 from ..interface import FLOOR, Dataset, Pairs
 from ..left_out import shear, stability
 from ..left_out.omission import Omission
 from ..left_out.unbraced import lowest_bending_of_bars
-from ..spectrum import MOST_SHAPES, SpectrumAnalysis
+from ..modes.effective_mass import ONE_FREQUENCY, first_of_each_cluster, gathered, mass_targets, share_target
+from ..modes.spectrum import MOST_SHAPES, SpectrumAnalysis
 from .datasets import FrameModeList
 from .drawings import Drawer
 from .on_frame import OnFrame

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from worst import worst
 
 import beamcheck as bc
-from beamcheck.fem import recovery
+from beamcheck.fem.beams import recovery
 
 seeds = st.integers(0, 10**6)
 FINE = bc.Fem(elements=120, element="high-order")

@@ -5,7 +5,7 @@ import pytest
 import beamcheck as bc
 from beamcheck.compare.case_record import features
 from beamcheck.compare.suite.validation import suite
-from beamcheck.fem import structure
+from beamcheck.fem.beams import structure
 from beamcheck.model.beams.sections import Outline
 
 

@@ -1,0 +1,1 @@
+"""Exact solutions of one straight beam, whose pieces make a banded system."""

@@ -1,0 +1,1 @@
+"""What only a beam has: fields along x, its drawings, and the papers' formulas."""

@@ -1,0 +1,1 @@
+"""Transients and moving loads."""

@@ -1,0 +1,1 @@
+"""Vibration and buckling: a value and a shape for each mode."""

@@ -1,0 +1,1 @@
+"""One straight beam by finite elements, whose system is banded."""
