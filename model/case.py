@@ -1,10 +1,11 @@
 """A beam or a frame, with the analyses to run on it."""
 
+from collections.abc import Mapping
 from datetime import date
 from math import inf
 from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, PrivateAttr, ValidationInfo, field_validator, model_validator
 
 from . import limits
 from .beams.beam import Beam, require_on_beam
@@ -36,6 +37,24 @@ def require_beam(structure: Beam | Frame, what: str) -> Beam:
     return structure
 
 
+def _mode_count(structure: Beam | Frame) -> float:
+    if isinstance(structure, Beam):
+        return structure.mode_count
+    if structure.has_spread_mass:
+        return inf
+    from .frames.kinematics import kinematics_of  # it needs SciPy, which is slow to import
+    from .frames.layout import layout_of
+
+    return kinematics_of(layout_of(structure)).mode_count
+
+
+def _default_analyses(structure: Beam | Frame) -> dict[str, Record]:
+    analyses: dict[str, Record] = {"static": Static()} if structure.is_loaded else {}
+    if structure.has_mass and _mode_count(structure):
+        analyses["modal"] = Modal()
+    return analyses
+
+
 class Report(Record):
     """The title block of a report. What is left out is a blank to fill in by hand."""
 
@@ -53,6 +72,7 @@ class Case(Record):
     title: str = ""
     source: str = ""
     beam: Beam | None = None
+    frame: Frame | None = None
     tolerance: Tolerance = 0.05
     formulas: bool = True
     fem: Fem = Field(default_factory=Fem)
@@ -65,17 +85,55 @@ class Case(Record):
     published: Annotated[tuple[Published, ...], several(limits.PARTS)] = ()
     report: Report | None = None
     file: str = Field("", exclude=True)
-    frame: Frame | None = None
+    _is_implied: bool = PrivateAttr(default=False)
+    """Whether the analyses run by default, because none was given."""
+
+    def __init__(self, /, **values: Any) -> None:
+        for noun, kind in (("beam", Beam), ("frame", Frame)):
+            if isinstance(values.get(noun), Mapping):
+                with within(noun):
+                    values[noun] = kind(**values[noun])
+        is_implied = all(values.get(name) is None for name in ANALYSES)
+        structure = values.get("beam") or values.get("frame")
+        if is_implied and isinstance(structure, Beam | Frame):
+            values |= _default_analyses(structure)
+        super().__init__(**values)
+        self._is_implied = is_implied
+
+    @field_validator("modal")
+    @classmethod
+    def _no_more_modes_than_there_are(cls, modal: Modal | None, info: ValidationInfo) -> Modal | None:
+        structure = info.data.get("beam") or info.data.get("frame")
+        if structure and modal and "modes" not in modal.model_fields_set and 0 < _mode_count(structure) < modal.modes:
+            return modal.replace(modes=_mode_count(structure))
+        return modal
+
+    @field_validator(*ANALYSES)
+    @classmethod
+    def _place_stations(cls, settings: Record | None, info: ValidationInfo) -> Record | None:
+        beam = info.data.get("beam")
+        return with_places(settings, beam.length) if beam and settings else settings
+
+    @field_validator("published")
+    @classmethod
+    def _place_published(cls, entries: tuple[Published, ...], info: ValidationInfo) -> tuple[Published, ...]:
+        beam, frame = info.data.get("beam"), info.data.get("frame")
+        placed = []
+        for number, entry in enumerate(entries, start=1):
+            with within(str(number)):
+                placed.append(entry.on_frame(frame) if frame else with_places(entry, beam.length) if beam else entry)
+        return tuple(placed)
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         if (self.beam is None) == (self.frame is None):
             raise InputError("a case holds either a beam or a frame; give one of the two", "beam")
-        self._imply_analyses()
+        if not self.analyses:
+            raise InputError(f"there is nothing to analyse; give the {self.noun} a load or a mass")
         if self.frame:
             self._check_on_frame(self.frame)
         else:
-            self._place_on_beam(self.straight)
+            self._check_on_beam(self.straight)
         for number, entry in enumerate(self.published, start=1):
             fitting = [name for name in entry.analyses if name in self.analyses]
             if not fitting:
@@ -85,22 +143,10 @@ class Case(Record):
                 raise InputError(f"could be {' or '.join(fitting)}; say which", f"published.{number}.analysis")
         return self
 
-    def _imply_analyses(self) -> None:
-        if not self.analyses:
-            self.__dict__["static"] = Static() if self.structure.is_loaded else None
-            self.__dict__["modal"] = Modal() if self.structure.has_mass and self.mode_count else None
-            self.__dict__["_implied"] = True
-            self.model_fields_set.update(self.analyses)
-        if self.modal and "modes" not in self.modal.model_fields_set and 0 < self.mode_count < self.modal.modes:
-            self.__dict__["modal"] = self.modal.replace(modes=self.mode_count)
-        if not self.analyses:
-            raise InputError(f"there is nothing to analyse; give the {self.noun} a load or a mass")
-
-    def _place_on_beam(self, beam: Beam) -> None:
+    def _check_on_beam(self, beam: Beam) -> None:
         length = beam.length
-        self.__dict__["published"] = tuple(with_places(entry, length) for entry in self.published)
         for name in self.analyses:
-            self.__dict__[name] = settings = with_places(getattr(self, name), length)
+            settings = getattr(self, name)
             for number, x in enumerate(getattr(settings, "stations", ()), start=1):
                 require_on_beam(x, length, f"{name}.stations.{number}")
             for key, cure in _FOR_FRAMES.items():
@@ -131,11 +177,6 @@ class Case(Record):
             base_vector(frame, self.harmonic)
         if self.modal and self.modal.preload and not frame.is_loaded:
             raise InputError("needs a load to cause the axial force; add one, or remove it", "modal.preload")
-        placed = []
-        for number, entry in enumerate(self.published, start=1):
-            with within(f"published.{number}"):
-                placed.append(entry.on_frame(frame))
-        self.__dict__["published"] = tuple(placed)
 
     @property
     def structure(self) -> Beam | Frame:
@@ -155,14 +196,7 @@ class Case(Record):
     @property
     def mode_count(self) -> float:
         """A finite number where all the mass is at points."""
-        if not self.frame:
-            return self.straight.mode_count
-        if self.frame.has_spread_mass:
-            return inf
-        from .frames.kinematics import kinematics_of
-        from .frames.layout import layout_of
-
-        return kinematics_of(layout_of(self.frame)).mode_count
+        return _mode_count(self.structure)
 
     def with_structure(self, **changes: Any) -> Self:
         """A copy with some of the beam's or the frame's fields changed."""
@@ -203,12 +237,12 @@ class Case(Record):
 
     def modes_asked(self, analysis: str) -> int:
         """How many modes the user asked for: none, if the analysis runs only by default."""
-        return 0 if self.__dict__.get("_implied") else int(getattr(getattr(self, analysis), "modes", 0))
+        return 0 if self._is_implied else int(getattr(getattr(self, analysis), "modes", 0))
 
     def replace(self, **changes: Any) -> Self:
         copy = super().replace(**changes)
-        if self.__dict__.get("_implied") and not changes.keys() & set(ANALYSES):
-            copy.__dict__["_implied"] = True
+        if self._is_implied and not changes.keys() & set(ANALYSES):
+            copy._is_implied = True
         return copy
 
     def tolerance_for(self, analysis: str) -> float:

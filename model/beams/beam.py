@@ -7,7 +7,7 @@ from itertools import accumulate, pairwise
 from math import fsum, inf
 from typing import Annotated, Any, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from .. import limits
 from ..errors import InputError
@@ -36,7 +36,7 @@ class Beam(Record):
     axial: Axial | None = None
 
     @classmethod
-    def _with_files_read(cls, values: dict[str, Any]) -> tuple[dict[str, Any], list[Remark]]:
+    def _prepared(cls, values: dict[str, Any]) -> tuple[dict[str, Any], list[Remark]]:
         name = "segment" if "segment" in values else "segments"
         given = values.get(name, ())
         listed = list(given) if isinstance(given, list | tuple) else [given]
@@ -149,12 +149,16 @@ class Beam(Record):
                 )
         return self
 
+    @field_validator("supports", "hinges", "masses", "loads")
+    @classmethod
+    def _place_shares(cls, parts: tuple[Record, ...], info: ValidationInfo) -> tuple[Record, ...]:
+        length = fsum(segment.length for segment in info.data.get("segments", ()))
+        return tuple(with_places(part, length) for part in parts) if length else parts
+
     @model_validator(mode="after")
     def _check_positions(self) -> Self:
         length = self.length
         gap = COINCIDENCE * length
-        for name in ("supports", "hinges", "masses", "loads"):
-            self.__dict__[name] = tuple(with_places(part, length) for part in getattr(self, name))
         placed: dict[str, Sequence[Support | Hinge | Mass]]
         placed = {"support": self.supports, "hinge": self.hinges, "mass": self.masses}
         for name, parts in placed.items():

@@ -1,14 +1,14 @@
 """A whole frame: nodes, the members between them, and what sits on both."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cached_property
 from itertools import pairwise
 from math import dist
-from typing import Annotated, Any, NamedTuple, Self
+from typing import Annotated, Any, NamedTuple, Self, TypeVar, cast
 
 import numpy as np
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, PrivateAttr, model_validator
 
 from .. import limits
 from ..beams.beam import COINCIDENCE, THEORIES
@@ -34,6 +34,7 @@ from .members import Member, MemberKeys, Release, Stock
 
 _ROUNDING = 1e-6  # of a member's length, which is seldom a round number
 _LEAST_ANGLE = 1e-6
+T = TypeVar("T")
 
 
 def _read_nodes(given: object) -> dict[str, Vector]:
@@ -83,9 +84,10 @@ class Frame(Record):
     theory: Annotated[str, choice(THEORIES)] = "euler-bernoulli"
     up: Annotated[str, choice(AXES)] | None = None
     """The axis that is vertical, for weight and the default axes: Y in a plane, and in space Z unless given."""
+    _derived: dict[Any, Any] = PrivateAttr(default_factory=dict)
 
     @classmethod
-    def _with_files_read(cls, values: dict[str, Any]) -> tuple[dict[str, Any], list[Remark]]:
+    def _prepared(cls, values: dict[str, Any]) -> tuple[dict[str, Any], list[Remark]]:
         listed = {
             key: one_to_a_node(values[key], key) for key in ("support", "supports", "mass", "masses") if key in values
         }
@@ -94,6 +96,12 @@ class Frame(Record):
     def _doubts(self, given: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
         yield from bare_coordinate_doubts(given, self.length)
         yield from bare_weight_doubts(given, is_dimensionless=self.is_dimensionless)
+
+    def remembered(self, make: Callable[["Frame"], T]) -> T:
+        """What `make` gives for this frame, which is made only once."""
+        if make not in self._derived:
+            self._derived[make] = make(self)
+        return cast("T", self._derived[make])
 
     @property
     def in_space(self) -> bool:

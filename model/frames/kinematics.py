@@ -17,7 +17,8 @@ from ..arrays import Bools, Floats, Ints
 from ..errors import InputError
 from .constraints import Elimination, Row, as_matrix, rows_of
 from .directions import MOTIONS
-from .layout import FrameLayout, block_rows, lever
+from .frame import Frame
+from .layout import FrameLayout, block_rows, layout_of, lever
 from .strands import STRETCH, TWIST, Strands
 
 # A singular value under this, of conditions and motions that are all about 1, is zero.
@@ -30,10 +31,11 @@ Matrix: TypeAlias = sparse.csr_array
 
 def kinematics_of(layout: FrameLayout) -> "Kinematics":
     """Made once for each frame."""
-    if "_kinematics" not in vars(layout):
-        vars(layout)["_kinematics"] = Kinematics(layout)
-    found: Kinematics = vars(layout)["_kinematics"]
-    return found
+    return layout.frame.remembered(_kinematics)
+
+
+def _kinematics(frame: Frame) -> "Kinematics":
+    return Kinematics(layout_of(frame))
 
 
 @dataclass(frozen=True, eq=False)

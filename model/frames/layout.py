@@ -22,10 +22,7 @@ _PLUMB = 1e-6
 
 def layout_of(frame: Frame) -> "FrameLayout":
     """Made once for each frame."""
-    if "_layout" not in frame.__dict__:
-        frame.__dict__["_layout"] = FrameLayout(frame)
-    layout: FrameLayout = frame.__dict__["_layout"]
-    return layout
+    return frame.remembered(FrameLayout)
 
 
 def lever(arm: Floats) -> Floats:

@@ -6,7 +6,7 @@ from functools import partial
 from numbers import Real
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError
+from pydantic import BaseModel, BeforeValidator, ConfigDict, PrivateAttr, ValidationError
 
 from ..errors import InputError, collected, may_be_mistyped, shortened, suggestion, warn
 from . import units
@@ -27,6 +27,7 @@ class Record(BaseModel):
     """An immutable, validated description. A fault raises InputError with the key that holds it."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", populate_by_name=True)
+    _remarks: tuple[Remark, ...] = PrivateAttr(())
 
     def __init__(self, /, **values: Any) -> None:
         fields = type(self).model_fields
@@ -34,7 +35,7 @@ class Record(BaseModel):
         for key in values:
             if key not in fields and key not in spelled:
                 raise InputError(f"unknown key; {self._cure_for(key, spelled)}", key)
-        values, remarks = self._with_files_read(values)
+        values, remarks = self._prepared(values)
         try:
             super().__init__(**values)
         except ValidationError as error:
@@ -42,14 +43,14 @@ class Record(BaseModel):
         for key, message in self._doubts(values) if may_be_mistyped() else ():
             remarks.append(Remark(key, message))
         if remarks:
-            self.__dict__["_remarks"] = remarks
+            self._remarks = tuple(remarks)
         for remark in remarks:
             if remark.kind == "doubt":
                 warn(remark.text)
 
     @classmethod
-    def _with_files_read(cls, values: dict[str, Any]) -> tuple[dict[str, Any], list[Remark]]:
-        """The values with each file's numbers in place of its name, and what there is to say of the files."""
+    def _prepared(cls, values: dict[str, Any]) -> tuple[dict[str, Any], list[Remark]]:
+        """The values as they are validated, with each file's numbers in place of its name; and remarks on the files."""
         return values, []
 
     def __eq__(self, other: object) -> bool:
@@ -63,7 +64,7 @@ class Record(BaseModel):
 
     def keep_doubt(self, key: str, message: str) -> None:
         """Keep a warning with this record until `key` is replaced, so that every result can repeat it."""
-        self.__dict__["_remarks"] = [*self.__dict__.get("_remarks", ()), Remark(key, message)]
+        self._remarks += (Remark(key, message),)
 
     @staticmethod
     def _cure_for(key: str, known: Iterable[str]) -> str:
@@ -83,7 +84,7 @@ class Record(BaseModel):
 
     def remarks(self, kind: str) -> Iterator[str]:
         """Those that were made when this and its parts were."""
-        yield from (remark.text for remark in self.__dict__.get("_remarks", ()) if remark.kind == kind)
+        yield from (remark.text for remark in self._remarks if remark.kind == kind)
         for name in type(self).model_fields:
             value = getattr(self, name)
             if isinstance(value, Mapping):
@@ -100,7 +101,7 @@ class Record(BaseModel):
         with collected():
             copy = type(self)(**{**{name: getattr(self, name) for name in self.model_fields_set}, **changes})
         # Values are SI by now, so only the first spelling could show a doubt.
-        copy.__dict__["_remarks"] = [own for own in self.__dict__.get("_remarks", ()) if own.key not in changes]
+        copy._remarks = tuple(remark for remark in self._remarks if remark.key not in changes)
         return copy
 
 

@@ -26,6 +26,17 @@ class Share(float):
         position.share = share
         return position
 
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, Share) and math.isnan(self) and math.isnan(other):
+            return self.share == other.share
+        return float(self) == other
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    def __hash__(self) -> int:
+        return hash(self.share if math.isnan(self) else float(self))
+
 
 def read_position(value: object) -> float:
     if isinstance(value, Share):
@@ -46,7 +57,7 @@ def placed(x: float, length: float) -> float:
 def with_places(record: R, length: float) -> R:
     """The record with each of its shares placed on a beam of this length."""
     changes: dict[str, Any] = {}
-    for name, value in record.__dict__.items():
+    for name, value in record:
         if isinstance(value, Share):
             changes[name] = placed(value, length)
         elif name == "stations" and any(isinstance(x, Share) for x in value):

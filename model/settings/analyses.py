@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from .. import limits
 from ..errors import InputError
@@ -53,23 +53,29 @@ class Buckling(Record):
     tolerance: Tolerance | None = None
 
 
+def _axles_of_a_lone_train(moving: dict[str, Any]) -> tuple[Axle, ...]:
+    trains: tuple[Train, ...] = moving.get("train", ())
+    return trains[0].axles if len(trains) == 1 else ()
+
+
 class Moving(Stepped):
     """`axles`, or each `train`, crossing a beam that is at rest. Going right, they enter at x = 0."""
 
     speed: Annotated[tuple[_Speed, ...], values_or_range("speed", units.SPEED, "positive")]
-    axles: Axles = ()
     train: Annotated[tuple[Train, ...], BeforeValidator(read_trains)] = ()
+    axles: Axles = Field(default_factory=_axles_of_a_lone_train)
     direction: Annotated[str, choice(("right", "left", "both"))] = "right"
     quantities: Annotated[tuple[Annotated[str, choice(("deflection", "moment"))], ...], several(2)] = ("deflection",)
     after: Annotated[float, measure(units.TIME, "non-negative")] = 0.0
     acceleration_cutoff: Annotated[float, measure(units.FREQUENCY, "positive")] | None = None
 
     @classmethod
-    def _with_files_read(cls, values: dict[str, Any]) -> tuple[dict[str, Any], list[Remark]]:
+    def _prepared(cls, values: dict[str, Any]) -> tuple[dict[str, Any], list[Remark]]:
         if "train" not in values:
             return values, []
         trains, remarks = with_train_files_read(values["train"])
-        return {**values, "train": trains}, remarks
+        given = {key: value for key, value in values.items() if key != "axles" or value not in ((), [])}
+        return {**given, "train": trains}, remarks
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -83,9 +89,6 @@ class Moving(Stepped):
                 raise InputError('no axle carries a force; write axles = [{ force = "100 kN" }], or name a train', key)
             if min(axle.offset for axle in passage.axles) > 0:
                 raise InputError("offsets are measured behind the first axle; give that one offset 0", key)
-        if len(self.train) == 1:
-            self.model_fields_set.discard("axles")
-            self.__dict__["axles"] = self.train[0].axles
         return self
 
     @property

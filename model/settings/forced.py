@@ -6,7 +6,7 @@ from math import hypot, tau
 from typing import Annotated, Any, Self
 
 import numpy as np
-from pydantic import BeforeValidator, SkipValidation, field_serializer, model_validator
+from pydantic import BeforeValidator, Field, SkipValidation, field_serializer, model_validator
 
 from ..arrays import Floats
 from ..beams.attachments import Distributed, Force, Moment
@@ -21,6 +21,7 @@ from .damping import Damped, Ratio, Stepped, values_or_range
 from .histories import GroundMotion, Points, Sine, names_a_file, read_ground_motion, read_history, read_history_file
 
 _Acceleration = Annotated[float, measure(units.ACCELERATION)]
+_History = Annotated[Sine | Points, SkipValidation, BeforeValidator(read_history)]
 VARYING_LOADS = (Force, Moment, Distributed)
 """Those that a harmonic or a transient analysis applies."""
 
@@ -72,6 +73,11 @@ class Harmonic(Damped):
         return max(self.frequency)
 
 
+def _from_ground_motion(name: str, otherwise: object) -> Any:
+    """A field that defaults to the ground motion's, where there is one."""
+    return Field(default_factory=lambda given: getattr(given.get("ground_motion"), name, otherwise))
+
+
 class Transient(Stepped):
     """The loads and the base acceleration, times `history`: a sine, a file, or pairs of time and factor.
 
@@ -79,13 +85,13 @@ class Transient(Stepped):
     A `ground_motion` stands for both the base acceleration and the history, and the loads then play no part.
     """
 
-    duration: Annotated[float, measure(units.TIME, "positive")] = 0.0
-    history: Annotated[Sine | Points, SkipValidation, BeforeValidator(read_history)] = ((0.0, 1.0),)
-    base_acceleration: _Acceleration = 0.0
     ground_motion: GroundMotion | None = None
+    duration: Annotated[float, measure(units.TIME, "positive")] = _from_ground_motion("duration", 0.0)
+    history: _History = _from_ground_motion("history", ((0.0, 1.0),))
+    base_acceleration: _Acceleration = _from_ground_motion("scale", 0.0)
 
     @classmethod
-    def _with_files_read(cls, values: dict[str, Any]) -> tuple[dict[str, Any], list[Remark]]:
+    def _prepared(cls, values: dict[str, Any]) -> tuple[dict[str, Any], list[Remark]]:
         if values.get("ground_motion") is not None:
             for key in values.keys() & {"history", "base_acceleration"}:
                 raise InputError("contradicts ground_motion, which stands in its place; keep one of the two", key)
@@ -101,9 +107,6 @@ class Transient(Stepped):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if motion := self.ground_motion:
-            self.__dict__.update(history=motion.history, base_acceleration=motion.scale)
-            self.__dict__["duration"] = self.duration or motion.points[-1][0]
         if not self.duration:
             raise InputError("is missing; add it", "duration")
         return self

@@ -83,6 +83,10 @@ class GroundMotion(Record):
         return [*map(list, points)]
 
     @property
+    def duration(self) -> float:
+        return self.points[-1][0]
+
+    @property
     def history(self) -> Points:
         (before, _), (last, value) = self.points[-2:]
         return (*self.points, (2 * last - before, 0.0)) if value else self.points

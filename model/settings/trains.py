@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, NamedTuple, Self
 
-from pydantic import SerializerFunctionWrapHandler, model_serializer, model_validator
+from pydantic import Field, SerializerFunctionWrapHandler, model_serializer, model_validator
 
 from .. import limits
 from ..errors import InputError, located
@@ -30,24 +30,26 @@ _HSLM = {
 }
 
 
+def _weight(axle: dict[str, Any]) -> float:
+    return float(units.GRAVITY * axle.get("mass", 0.0))
+
+
 class Axle(Record):
     """A force (down) that travels `offset` behind the first axle.
 
     A `mass` rides on the beam, or above it on a `spring` and `damper`. The force is then its weight, unless given.
     """
 
-    force: Annotated[float, measure(units.FORCE)] = 0.0
-    offset: Annotated[float, measure(units.LENGTH, "non-negative")] = 0.0
     mass: Annotated[float, measure(units.MASS, "non-negative")] = 0.0
+    force: Annotated[float, measure(units.FORCE)] = Field(default_factory=_weight)
+    offset: Annotated[float, measure(units.LENGTH, "non-negative")] = 0.0
     spring: Annotated[float, measure(units.FORCE_PER_LENGTH, "positive")] | None = None
     damper: Annotated[float, measure(units.DASHPOT, "non-negative")] = 0.0
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if "force" not in self.model_fields_set:
-            if not self.mass:
-                raise InputError("is missing; add it, or a mass", "force")
-            self.__dict__["force"] = units.GRAVITY * self.mass
+        if "force" not in self.model_fields_set and not self.mass:
+            raise InputError("is missing; add it, or a mass", "force")
         if self.spring and "mass" not in self.model_fields_set:
             raise InputError("carries nothing; add the mass above it", "spring")
         if self.damper and not self.spring:

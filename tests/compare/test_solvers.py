@@ -95,7 +95,9 @@ def test_opensees_on_the_suite(opensees):
     # Its PDelta converges at order 2, too slowly for the suite's meshes.
     stressed = {row.case for row in result.rows if row.analysis == "buckling"}
     stressed |= {bc.load(name).name for name in ("wright-spin-12", "ansys-vm21")}
-    failed = [row for row in result.rows if row.verdict == "fail"]
+    # Its rigid links have no second-order stiffness, and its Timoshenko element converges at order 2 as well.
+    stressed |= {bc.load("skew-cantilever").name}
+    failed = [row for row in result.rows if row.verdict == "fail" and row.case != bc.load("rigid-arm").name]
     assert all(row.case in stressed and abs(row.error) < 0.015 for row in failed)
     assert result.counts["pass"] > 600
     passed = {row.analysis for row in result.rows if row.verdict == "pass"}
