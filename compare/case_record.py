@@ -11,7 +11,7 @@ from .analyses.interface import Analysis
 from .analyses.left_out.omission import in_one_sentence
 from .analyses.meshing import meshing_of
 from .result import CaseRecord
-from .warning import warn_about, warn_of_doubts
+from .warning import give_warnings, warn_about
 
 
 def record(
@@ -22,7 +22,7 @@ def record(
     checked: Sequence[Analysis[Any]] = (),
 ) -> CaseRecord:
     """`trials` holds our own FE solutions of the solved `analyses`, unless something else is on trial."""
-    warn_of_doubts(case, [*analyses, *checked])
+    give_warnings(case, [*analyses, *checked])
     kept = CaseRecord(case.name, to_document(case), case.source, [k for k, used in features(case).items() if used])
     if trials or (analyses and case.fem.elements):
         meshing_of(case).describe(kept, trials or {})

@@ -27,8 +27,8 @@ _SECONDS_TO_CLEAN_UP = 1.0
 
 def _call(job: Callable[[], T]) -> tuple[T, list[str]]:
     """With its warnings, which would otherwise be lost in a worker."""
-    with one_thread(), collected() as doubts:
-        return job(), doubts
+    with one_thread(), collected() as messages:
+        return job(), messages
 
 
 def run_jobs(
@@ -52,8 +52,8 @@ def run_jobs(
             for number, job in enumerate(jobs):
                 keep(number, job())
             return list(results.values())
-        doubts = _run_on(executor, jobs, keep)
-    for message in dict.fromkeys(doubts):
+        messages = _run_on(executor, jobs, keep)
+    for message in dict.fromkeys(messages):
         warn(message)
     return [results[number] for number in range(len(jobs))]
 

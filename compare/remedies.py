@@ -44,11 +44,11 @@ def with_causes(rows: list[Row], analyses: list[Analysis[Any]], trials: dict[str
 
 
 def _rough_reference(analysis: Analysis[Any], trial: Any, failed: list[Row]) -> str:
-    doubt = max(target.doubt for target, _ in analysis.pairs(trial))
-    if doubt <= analysis.case.tolerance_for(analysis.name):
+    error_estimate = max(target.error_estimate for target, _ in analysis.pairs(trial))
+    if error_estimate <= analysis.case.tolerance_for(analysis.name):
         return ""
-    cause = f"the reference: it is known only to {percent(doubt)}, which no mesh or step can mend"
-    enough = _rounded_up(max(doubt, *(abs(row.error or 0) for row in failed)))
+    cause = f"the reference: it is known only to {percent(error_estimate)}, which no mesh or step can mend"
+    enough = _rounded_up(max(error_estimate, *(abs(row.error or 0) for row in failed)))
     if enough >= 1 or any(map(_is_our_failure, _solved(analysis.with_settings(tolerance=enough))[1])):
         return cause
     return f'{cause}; {analysis.name}.tolerance = "{100 * enough:.2g}%" passes'

@@ -135,11 +135,11 @@ class Result:
     def _repr_html_(self) -> str:
         frames = (frame for frame in (self.summary, self.benchmark, self.table) if len(frame))
         tables = (frame.to_html(index=False, na_rep="", max_rows=60, classes="tex2jax_ignore") for frame in frames)
-        doubts = (f'<p class="tex2jax_ignore">Warning: {html.escape(message)}</p>' for message in self.warnings)
+        messages = (f'<p class="tex2jax_ignore">Warning: {html.escape(message)}</p>' for message in self.warnings)
         gaps = (f'<p class="tex2jax_ignore">Missing: {html.escape(entry.in_words)}</p>' for entry in self.missing)
         omitted = dict.fromkeys(f"{name}: {what}" for case in self.cases[:3] for name, what in case.left_out.items())
         limits = (f'<p class="tex2jax_ignore">Left out of {html.escape(text)}.</p>' for text in omitted)
-        return f"<p><b>{self.verdict.capitalize()}</b></p>" + "".join([*gaps, *doubts, *limits, *tables])
+        return f"<p><b>{self.verdict.capitalize()}</b></p>" + "".join([*gaps, *messages, *limits, *tables])
 
     def to_json(self) -> str:
         """One row to a line, so that saved results diff well."""

@@ -112,7 +112,7 @@ UNITS = {
 
 @dataclass(frozen=True, kw_only=True)
 class Target:
-    """An exact value. Errors are fractions of `scale`; `doubt` is the value's own estimated error.
+    """An exact value. Errors are fractions of `scale`; `error_estimate` is the value's own estimated error.
 
     With a `phasor`, `reference` is its amplitude. `columns` say more of which value this is.
     """
@@ -125,7 +125,7 @@ class Target:
     x: float | None = None
     speed: float | None = None
     side: str | None = None
-    doubt: float = 0.0
+    error_estimate: float = 0.0
     note: str = ""
     phasor: complex | None = None
     columns: dict[str, Setting] = field(default_factory=dict)
@@ -157,9 +157,9 @@ class Target:
                 "reference_phase": float(lag(self.phasor)),
             }
         notes = [note, self.note, "" if known else "no finite value was given"]
-        if self.doubt > tolerance:
-            notes.append(f"the reference is known only to {self.doubt:.2g}, too roughly for this tolerance")
-        within = error is not None and max(abs(error), self.doubt) <= tolerance
+        if self.error_estimate > tolerance:
+            notes.append(f"the reference is known only to {self.error_estimate:.2g}, too roughly for this tolerance")
+        within = error is not None and max(abs(error), self.error_estimate) <= tolerance
         return Row(
             case=case,
             **{key: own for key, own in self.identity.items() if key in COLUMNS},

@@ -193,7 +193,7 @@ def _judge_published(case: Case, entry: Published, target: Target) -> Row:
     """An erratum is a claim that the figure is wrong, and fails if the figure turns out right."""
     tolerance = entry.tolerance or entry.si_allowance * (1 + 1e-9) / target.scale
     row = target.judge(case.name, "published", entry.si_value, tolerance, entry.note)
-    if not entry.erratum or target.doubt > tolerance:
+    if not entry.erratum or target.error_estimate > tolerance:
         return row
     if row.verdict == "pass":
         return replace(row, verdict="fail", note="listed as an erratum, but it agrees with the exact value")

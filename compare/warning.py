@@ -6,7 +6,7 @@ from typing import Any, ParamSpec
 
 from ..model import Case
 from ..model.errors import collected, warn
-from ..model.plausibility import deflection_doubts, doubts
+from ..model.plausibility import case_warnings, deflection_warnings
 from .analyses.interface import Analysis
 from .result import Result
 
@@ -19,14 +19,14 @@ def _about(case: Case, message: str) -> str:
 
 def given_earlier(cases: Iterable[Case]) -> list[str]:
     """The warnings that came when the cases were read or built."""
-    return list(dict.fromkeys(_about(case, message) for case in cases for message in case.written_doubts()))
+    return list(dict.fromkeys(_about(case, message) for case in cases for message in case.written_warnings()))
 
 
-def warn_of_doubts(case: Case, solved: Sequence[Analysis[Any]]) -> None:
+def give_warnings(case: Case, solved: Sequence[Analysis[Any]]) -> None:
     deflection = max((analysis.largest_deflection for analysis in solved), default=0.0)
-    messages = [*doubts(case, {*case.analyses, *(analysis.name for analysis in solved)})]
-    messages += deflection_doubts(case, deflection)
-    messages += [message for analysis in solved for message in analysis.doubts()]
+    messages = [*case_warnings(case, {*case.analyses, *(analysis.name for analysis in solved)})]
+    messages += deflection_warnings(case, deflection)
+    messages += [message for analysis in solved for message in analysis.warnings()]
     for message in messages:
         warn_about(case, message)
 

@@ -60,9 +60,9 @@ class Form:
     def root(self, interval: Ints, dofs: Ints) -> sparse.csr_array:
         """R with A = RᵀR."""
         active = np.asarray(self.rows.any(axis=(1, 2)))[interval]
-        spread = scatter(self.rows[interval[active]], dofs[active], len(self.points))
+        of_elements = scatter(self.rows[interval[active]], dofs[active], len(self.points))
         at = np.flatnonzero(self.points)
         if not len(at):
-            return spread
+            return of_elements
         lumps = scatter(np.sqrt(self.points[at])[:, None, None], at[:, None], len(self.points))
-        return sparse.vstack([spread, lumps], format="csr")
+        return sparse.vstack([of_elements, lumps], format="csr")

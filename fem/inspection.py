@@ -53,11 +53,15 @@ def matrices(
     if not isinstance(beam, Frame):
         return vibration.matrices(beam, elements, element=element, mass=mass, taper=taper)
     structure = unloaded_structure(beam, _in_each_member(beam, elements), Fem(element=element, mass=mass, taper=taper))
-    return structure.elastic + structure.free(structure.rest - structure.softening), structure.free(structure.mass)
+    return structure.elastic + structure.free(structure.rest - structure.geometric_stiffness), structure.free(
+        structure.mass
+    )
 
 
 def unknowns(beam: Beam | Frame, elements: Elements = None, *, element: str = "standard") -> int:
     """The order of K."""
     if not isinstance(beam, Frame):
         return vibration.unknowns(beam, elements, element=element)
-    return int(unloaded_structure(beam, _in_each_member(beam, elements), Fem(element=element)).spread.shape[1])
+    return int(
+        unloaded_structure(beam, _in_each_member(beam, elements), Fem(element=element)).constraint_matrix.shape[1]
+    )

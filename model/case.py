@@ -270,7 +270,7 @@ class Case(Record):
             own = {name: getattr(self, name) for name in self.analyses}
             changes |= {name: settings.replace(tolerance=None) for name, settings in own.items() if settings.tolerance}
         copy = self.replace(**changes)
-        for key, message in copy._doubts({} if tolerance is None else {"tolerance": tolerance}):
-            copy.keep_doubt(key, message)
+        for key, message in copy._warnings({} if tolerance is None else {"tolerance": tolerance}):
+            copy.keep_warning(key, message)
             warn(f"{self.file}: {message}" if self.file else message)
         return copy

@@ -26,11 +26,11 @@ _FRAME_KEYS = tuple(field.alias or name for name, field in Frame.model_fields.it
 
 def read_case(path: str | os.PathLike[str]) -> Case:
     file = os.fspath(path)
-    with collected() as doubts:
+    with collected() as messages:
         text = decode(read_bytes(Path(path), limits.CASE_FILE_BYTES), file)
     case = parse_case(text, file)
-    for message in doubts:
-        case.keep_doubt("file", message.removeprefix(f"{file}: "))
+    for message in messages:
+        case.keep_warning("file", message.removeprefix(f"{file}: "))
         warn(message)
     return case
 
@@ -45,9 +45,9 @@ def parse_case(text: str, file: str = "") -> Case:
     except (ValueError, RecursionError) as error:
         problem = f"is not valid TOML: {shortened(error, 120)}; {_syntax_cure(text, error)}"
         raise InputError(problem, file=file) from None
-    with collected() as doubts:
+    with collected() as messages:
         case = from_document(document, file)
-    for message in doubts:
+    for message in messages:
         warn(f"{file}: {message}")
     return case
 

@@ -8,7 +8,7 @@ import numpy as np
 from .beams.layout import Layout
 from .beams.segment import Segment
 from .case import Case
-from .frames.connections import frame_doubts, loose_parts, swallowed_loads, unused_loads
+from .frames.connections import frame_warnings, loose_parts, swallowed_loads, unused_loads
 from .frames.frame import Frame
 from .frames.misreadings import misreadings
 from .reading import units
@@ -24,13 +24,13 @@ _ADD_WEIGHT = 'for its own weight, add a [[load]] with type = "weight"'
 _IS_SI = 'a plain number is SI, so write others like "200 mm"'
 
 
-def doubts(case: Case, analyses: Collection[str]) -> Iterator[str]:
+def case_warnings(case: Case, analyses: Collection[str]) -> Iterator[str]:
     """What is odd about the structure as a whole under these analyses, each kind of fault once."""
     return _of_frame(case, case.frame, analyses) if case.frame else _of_beam(case, analyses)
 
 
 def _of_frame(case: Case, frame: Frame, analyses: Collection[str]) -> Iterator[str]:
-    yield from frame_doubts(frame)
+    yield from frame_warnings(frame)
     yield from misreadings(frame, analyses)
     if {"static", "buckling"} & set(analyses) or (case.modal and case.modal.preload):
         yield from swallowed_loads(frame)
@@ -40,27 +40,27 @@ def _of_frame(case: Case, frame: Frame, analyses: Collection[str]) -> Iterator[s
     if case.static and not frame.is_loaded:
         yield f"static: nothing loads the frame, so every value is zero; {_ADD_WEIGHT}"
     found: dict[str, str] = {}
-    for stock, entry in {span.stock: span.entry for span in reversed(frame.spans)}.items():
-        E, density = (stock.value(key, 0.5) or 0.0 for key in ("E", "density"))
-        size = stock.keys["section"].at(0.5).depth if "section" in stock.keys else 0.0
+    for properties, entry in {span.properties: span.entry for span in reversed(frame.spans)}.items():
+        E, density = (properties.value(key, 0.5) or 0.0 for key in ("E", "density"))
+        size = properties.keys["section"].at(0.5).depth if "section" in properties.keys else 0.0
         if size > frame.length:
             found["section"] = (
                 f"member.{entry}.section: it is {size:g} m deep, in a frame {frame.length:g} m across; {_IS_SI}"
             )
         if E and E != 1 and density and not _SLOWEST_WAVE < (speed := sqrt(E / density)) < _FASTEST_WAVE:
-            found["density"] = f"member.{entry}.density: {_wave_doubt(speed)}"
+            found["density"] = f"member.{entry}.density: {_wave_warning(speed)}"
     yield from found.values()
 
 
-def _wave_doubt(speed: float) -> str:
+def _wave_warning(speed: float) -> str:
     return f"with E it gives a wave speed of {speed:.3g} m/s, which no material has; check both units"
 
 
 def _of_beam(case: Case, analyses: Collection[str]) -> Iterator[str]:
     beam = case.straight
-    yield from _axial_doubts(case)
+    yield from _axial_warnings(case)
     yield from _unused_loads(case, analyses)
-    yield from _history_doubts(case)
+    yield from _history_warnings(case)
     if case.static and not beam.is_loaded:
         yield f"static: nothing loads the beam, so every value is zero; {_ADD_WEIGHT}"
     if beam.is_dimensionless:
@@ -68,14 +68,14 @@ def _of_beam(case: Case, analyses: Collection[str]) -> Iterator[str]:
     found: dict[str, str] = {}
     length = beam.length
     for number, segment in enumerate(beam.segments, start=1):
-        for key, message in _segment_doubts(segment, length):
+        for key, message in _segment_warnings(segment, length):
             found.setdefault(key, f"segment.{number}.{key}: {message}")
     yield from found.values()
     if case.moving and max(case.moving.speed) > _FASTEST_AXLE:
         yield f"moving.speed: {max(case.moving.speed):g} m/s is faster than any vehicle; check its unit"
 
 
-def _axial_doubts(case: Case) -> Iterator[str]:
+def _axial_warnings(case: Case) -> Iterator[str]:
     axial = case.straight.axial
     if axial is None or not Layout.of(case.straight).holds_deflection[[0, -1]].all():
         return
@@ -109,7 +109,7 @@ def _unused_loads(case: Case, analyses: Collection[str]) -> Iterator[str]:
         yield f"{unused[0]}: no analysis of this case uses it{others}; {cure}"
 
 
-def _history_doubts(case: Case) -> Iterator[str]:
+def _history_warnings(case: Case) -> Iterator[str]:
     """A file of forces gives factors on the loads, which must then be one of its unit."""
     unit = case.transient.history_unit if case.transient else ""
     sizes = [size_in(unit, own) for own in (units.FORCE, units.MOMENT, units.FORCE_PER_LENGTH)] if unit else []
@@ -122,7 +122,7 @@ def _history_doubts(case: Case) -> Iterator[str]:
         )
 
 
-def _segment_doubts(segment: Segment, length: float) -> Iterator[tuple[str, str]]:
+def _segment_warnings(segment: Segment, length: float) -> Iterator[tuple[str, str]]:
     section = segment.section
     E, I, A, density = (value_at(getattr(segment, key) or 0.0, 0.5) for key in ("E", "I", "A", "density"))
     if section and (size := section.at(0.5).depth) > length:
@@ -140,12 +140,12 @@ def _segment_doubts(segment: Segment, length: float) -> Iterator[tuple[str, str]
     heavy = density or (value_at(segment.mass_per_length or 0.0, 0.5) / area if area else 0)
     if E and heavy > 0 and not _SLOWEST_WAVE < (speed := sqrt(E / heavy)) < _FASTEST_WAVE:
         key = "density" if density else "mass_per_length"
-        yield key, _wave_doubt(speed)
+        yield key, _wave_warning(speed)
     elif E > _STIFFEST:
         yield "E", f"{E:g} Pa is stiffer than any material; check its unit, unless the part is meant as rigid"
 
 
-def deflection_doubts(case: Case, deflection: float) -> Iterator[str]:
+def deflection_warnings(case: Case, deflection: float) -> Iterator[str]:
     """Linear theory holds for small deflections, and a large one usually has a wrong unit behind it."""
     if case.frame:
         if abs(deflection) > _LARGE_DEFLECTION * case.frame.length and not (
@@ -165,6 +165,6 @@ def deflection_doubts(case: Case, deflection: float) -> Iterator[str]:
         if 0 < (E := value_at(segment.E or 0.0, 0.5)) < _SOFTEST:
             suspect = f'the likely cause is segment.{number}.E = {E:g} Pa; write it like "210 GPa"'
             break
-    if case.transient and case.transient.history_unit and any(case.transient.written_doubts()):
+    if case.transient and case.transient.history_unit and any(case.transient.written_warnings()):
         suspect = f"the likely cause is the history's unit, {case.transient.history_unit}"
     yield f"the beam deflects {abs(deflection):.3g} m over a span of {span:g} m, too much for linear theory; {suspect}"

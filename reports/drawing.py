@@ -133,8 +133,8 @@ def _support(pen: _Pen, support: Support, x: float) -> None:
 
 def _loads(pen: _Pen, beam: Beam) -> None:
     length = beam.length
-    spread = [load for load in beam.loads if isinstance(load, Distributed)]
-    strongest = max((np.abs(load.intensity).max() for load in spread), default=0) or 1
+    line_loads = [load for load in beam.loads if isinstance(load, Distributed)]
+    strongest = max((np.abs(load.intensity).max() for load in line_loads), default=0) or 1
     for number, load in enumerate(beam.loads, start=1):
         if isinstance(load, Distributed):
             xs = np.array([load.start, length if load.end is None else load.end]) / length

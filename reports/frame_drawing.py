@@ -69,7 +69,7 @@ class _Sketch:
         paleness = 0.6 * (nearness.max() - nearness) / (np.ptp(nearness) or 1) if len(nearness) else nearness
         for index in np.argsort(nearness):
             span, ends = self.frame.spans[index], self.nodes[layout.joined[index]]
-            self.strokes.append((ends, f"{paleness[index]:.2f}", thin * (0.9 if span.stock.is_bar else 2.0)))
+            self.strokes.append((ends, f"{paleness[index]:.2f}", thin * (0.9 if span.properties.is_bar else 2.0)))
             way = self.direction(layout.axes[index, 0])
             for end, released in enumerate((span.release.start, span.release.end) if span.release else ()):
                 if released:
@@ -78,7 +78,7 @@ class _Sketch:
                         0.5,
                         _SPRING if any(released.values()) else "white",
                     )
-            if span.stock.has("winkler"):
+            if span.properties.has("winkler"):
                 for place in self.on_member(index, np.linspace(0.05, 0.95, 10) * span.length):
                     self.stroke(place, [0, -1.2 * self.direction(layout.axes[index, 1])], _SPRING)
 

@@ -63,12 +63,12 @@ class Batch:
     def kinetic_samples(self) -> Floats:
         layout = self.equations.layout
         parts = []
-        for quantity, spread, points in (
+        for quantity, per_length, points in (
             ("deflection", "mass", layout.point_mass),
             ("rotation", "rotary_inertia", layout.point_inertia),
         ):
-            if getattr(layout, spread).any():
-                parts.append(self.samples(quantity, spread))
+            if getattr(layout, per_length).any():
+                parts.append(self.samples(quantity, per_length))
             if points.any():
                 parts.append(self.values(quantity, layout.x[points > 0]) * np.sqrt(points[points > 0]))
         return np.concatenate(parts, axis=1)

@@ -60,10 +60,10 @@ class Fields:
     def _greatest(self, coefficients: Floats) -> Extreme:
         """Samples only rule pieces out; in the rest, the candidates are the ends and the slope's roots."""
         sampled = np.asarray(polynomial.polyval(np.linspace(0, 1, 17), coefficients))
-        spread = np.abs(np.diff(sampled, 2)).max(axis=1)
+        bulge = np.abs(np.diff(sampled, 2)).max(axis=1)
         size = np.abs(sampled).max()
         best = Extreme(-np.inf, 0.0)
-        for piece in np.flatnonzero(sampled.max(axis=1) + spread >= sampled.max() - 1e-12 * size):
+        for piece in np.flatnonzero(sampled.max(axis=1) + bulge >= sampled.max() - 1e-12 * size):
             slope = polynomial.polyder(coefficients[:, piece])
             roots = polynomial.polyroots(polynomial.polytrim(slope, 1e-13 * np.abs(slope).max()))
             along = np.concatenate([[0], np.sort(np.clip(roots.real, 0, 1)), [1]])

@@ -32,13 +32,13 @@ def block_diagonal(blocks: Any) -> Matrix:
 
 @dataclass(frozen=True, eq=False)
 class Elastic:
-    """BᵀF⁻¹B on the free unknowns. Each `reach` is a large motion, or deformation, of its own dimension."""
+    """BᵀF⁻¹B on the free unknowns. Each `freedom_scale` is a large motion, or deformation, of its own dimension."""
 
     B: Matrix
     flexibility: Matrix
     stiffness: Matrix
-    reach: Floats
-    deformation_reach: Floats
+    freedom_scale: Floats
+    deformation_scale: Floats
 
     @cached_property
     def assembled(self) -> Matrix:
@@ -50,19 +50,19 @@ class Elastic:
 
 
 class Assembly:
-    """On one division. Its unknowns are the layout's u and those at the cuts; `spread` gives all from the free."""
+    """On one division. Its unknowns are the layout's u and those at the cuts."""
 
     def __init__(self, division: Division, freedom: Freedom) -> None:
         self.division, self.freedom, self.layout = division, freedom, division.strands.layout
         self.equations = PieceEquations(division)
-        self.spread = sparse.block_diag(
-            [freedom.spread, sparse.eye_array(len(division.inner_is_rotation))], format="csr"
+        self.constraint_matrix = sparse.block_diag(
+            [freedom.constraint_matrix, sparse.eye_array(len(division.inner_is_rotation))], format="csr"
         )
         to_deformation = np.tile(np.eye(4), (len(division), 1, 1))
         to_deformation[:, 2:, :2] = -rigid_step(division)
         self.coordinates = Matrix(block_diagonal(to_deformation) @ division.ends)
         """u₁ and d of every piece."""
-        self._free_coordinates = Matrix(self.coordinates @ self.spread)
+        self._free_coordinates = Matrix(self.coordinates @ self.constraint_matrix)
         self.deforms = np.zeros((len(division), 4), bool)
         self.deforms[:, 2], self.deforms[:, 3] = True, division.bends
         self.B = sparse.vstack(
@@ -84,10 +84,10 @@ class Assembly:
             for own, diagonal in ((inverse_2x2(blocks), 1 / springs.stiffness), (blocks, springs.stiffness))
         )
         turns = np.column_stack([self.division.kind == TWIST, self.division.bends]).ravel()[used]
-        of_springs = np.sqrt(springs.rows.power(2) @ self.layout.reach**2)
+        of_springs = np.sqrt(springs.rows.power(2) @ self.layout.freedom_scale**2)
         is_rotation = np.append(self.freedom.is_rotation, self.division.inner_is_rotation)
         return Elastic(
-            Matrix(self.B @ self.spread),
+            Matrix(self.B @ self.constraint_matrix),
             flexibility,
             stiffness,
             np.where(is_rotation, 1.0, size),
@@ -102,16 +102,18 @@ class Assembly:
     def nodal(self) -> tuple[Matrix, Matrix]:
         """Over u: the inertia of point masses and of bars moving sideways, and what bars and arms take from K."""
         strands = self.division.strands
-        softening = bars.geometric_stiffness(strands) + ties.geometric_stiffness(self.layout, strands.arm_forces)
-        return Matrix(self.layout.point_masses + bars.sideways_mass(strands)), Matrix(softening)
+        geometric_stiffness = bars.geometric_stiffness(strands) + ties.geometric_stiffness(
+            self.layout, strands.arm_forces
+        )
+        return Matrix(self.layout.point_masses + bars.sideways_mass(strands)), Matrix(geometric_stiffness)
 
     def dynamic(self, remainder: Any, omega2: complex, factor: float) -> Matrix:
         """D on the free unknowns, from the pieces' part of it."""
-        (mass, softening), own = self.nodal, self._free_coordinates
+        (mass, geometric_stiffness), own = self.nodal, self._free_coordinates
         whole = own.T @ (block_diagonal(remainder[self.equations.kind_of]) @ own)
-        if mass.nnz or softening.nnz:
-            on_u = self.spread[: self.layout.size]
-            whole = whole - on_u.T @ (omega2 * mass + factor * softening) @ on_u
+        if mass.nnz or geometric_stiffness.nnz:
+            on_u = self.constraint_matrix[: self.layout.size]
+            whole = whole - on_u.T @ (omega2 * mass + factor * geometric_stiffness) @ on_u
         return Matrix(whole)
 
     def at(self, omega2: complex, factor: float) -> Matrix:

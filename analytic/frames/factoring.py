@@ -43,12 +43,14 @@ class Factored:
             return np.inf
         if not np.array_equal(self._quick.perm_r, self._quick.perm_c):
             return np.inf
-        error = self._quick.solve(np.random.default_rng(0).standard_normal(len(elastic.reach)) / elastic.reach)
-        sizes = [np.abs(error / elastic.reach).max()]
+        error = self._quick.solve(
+            np.random.default_rng(0).standard_normal(len(elastic.freedom_scale)) / elastic.freedom_scale
+        )
+        sizes = [np.abs(error / elastic.freedom_scale).max()]
         for _ in range(2):
             forces = elastic.B.T @ (elastic.stiffness @ (elastic.B @ error)) + self.dynamic @ error
             error = error - self._quick.solve(forces)
-            sizes.append(np.abs(error / elastic.reach).max())
+            sizes.append(np.abs(error / elastic.freedom_scale).max())
         contraction = float(max(after / before for before, after in pairwise(sizes) if before))
         return contraction if np.isfinite(sizes).all() else np.inf
 
@@ -56,9 +58,9 @@ class Factored:
     def _scale(self) -> Any:
         """Makes the mixed matrix dimensionless, against the energy of the softer parts."""
         elastic = self.elastic
-        flexibility = elastic.flexibility.diagonal() / elastic.deformation_reach**2
+        flexibility = elastic.flexibility.diagonal() / elastic.deformation_scale**2
         root_of_energy = 1 / np.sqrt(np.sort(flexibility)[::-1][: max(len(flexibility) // 2, 1)].sum())
-        return np.append(elastic.reach / root_of_energy, root_of_energy / elastic.deformation_reach)
+        return np.append(elastic.freedom_scale / root_of_energy, root_of_energy / elastic.deformation_scale)
 
     @cached_property
     def _mixed(self) -> Matrix:
@@ -112,13 +114,17 @@ class Factored:
     def solve(self, loads: Any, stretches: Any) -> tuple[Any, Any]:
         """z and s to round-off, where each piece or spring is stretched by so much without force."""
         kind = np.result_type(loads, stretches, self.dynamic.dtype)
-        loads, stretches, reach = loads[:, None].astype(kind), stretches[:, None].astype(kind), self.elastic.reach
+        loads, stretches, freedom_scale = (
+            loads[:, None].astype(kind),
+            stretches[:, None].astype(kind),
+            self.elastic.freedom_scale,
+        )
         z, s = self._correction(loads, stretches)
         for _ in range(2 if self._contraction < 1e-8 else 6):
             z, s, change = self._refined(loads, stretches, z, s)
-        motion = np.abs(z[:, 0] / reach).max(initial=0)
-        deformation = np.abs((self.elastic.flexibility @ s)[:, 0] / self.elastic.deformation_reach).max(initial=0)
-        if not np.abs(change[:, 0] / reach).max(initial=0) <= 1e-8 * max(motion, deformation):
+        motion = np.abs(z[:, 0] / freedom_scale).max(initial=0)
+        deformation = np.abs((self.elastic.flexibility @ s)[:, 0] / self.elastic.deformation_scale).max(initial=0)
+        if not np.abs(change[:, 0] / freedom_scale).max(initial=0) <= 1e-8 * max(motion, deformation):
             raise _too_ill_conditioned()
         return z[:, 0], s[:, 0]
 

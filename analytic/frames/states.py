@@ -70,14 +70,14 @@ def _start(assembly: Assembly, coordinates: Any, forces: Any) -> Any:
 
 def free_state(assembly: Assembly, omega2: float, factor: float, vector: Floats) -> State:
     """A mode, from its free unknowns."""
-    equations, unknowns = assembly.equations, assembly.spread @ vector
+    equations, unknowns = assembly.equations, assembly.constraint_matrix @ vector
     stiffness = equations.stiffness(np.array([omega2]), np.array([factor]))[0][equations.kind_of]
     coordinates = (assembly.coordinates @ unknowns).reshape(-1, 4)
     forces = np.einsum("pij,pj->pi", stiffness, coordinates)
-    springs, u, (mass, softening) = assembly.layout.springs, unknowns[: assembly.layout.size], assembly.nodal
+    springs, u, (mass, geometric_stiffness) = assembly.layout.springs, unknowns[: assembly.layout.size], assembly.nodal
     tensions = springs.stiffness * (springs.rows @ u)
     unbalanced = (assembly.coordinates.T @ forces.ravel())[: len(u)] + springs.rows.T @ tensions
-    unbalanced -= (omega2 * mass + factor * softening) @ u
+    unbalanced -= (omega2 * mass + factor * geometric_stiffness) @ u
     start = _start(assembly, coordinates, forces)
     return State(assembly, (omega2, factor), unknowns, start, tie_forces(assembly.layout.ties, unbalanced), tensions)
 
@@ -106,14 +106,14 @@ def forced_state(assembly: Assembly, loading: FrameLoading, omega2: complex = 0.
         settled[: layout.size] = layout.ties.settled
     free_stretch = np.append(at_end[:, :2][assembly.deforms[:, 2:]], springs.bases * loading.is_static)
     factored = Factored(assembly.elastic, assembly.dynamic(remainder, omega2, 1.0))
-    z, s = factored.solve(-assembly.spread.T @ unbalanced(settled), free_stretch - assembly.B @ settled)
+    z, s = factored.solve(-assembly.constraint_matrix.T @ unbalanced(settled), free_stretch - assembly.B @ settled)
 
-    unknowns = assembly.spread @ z + settled
+    unknowns = assembly.constraint_matrix @ z + settled
     forces, tensions = piece_forces(unknowns), s[np.count_nonzero(assembly.deforms) :]
     forces[assembly.deforms] += s[: len(s) - len(tensions)]
     on_ties = (unbalanced(unknowns) + assembly.B.T @ s)[: layout.size]
     size = np.abs(applied[: layout.size]) + (abs(assembly.coordinates).T @ np.abs(forces.ravel()))[: layout.size]
-    assembly.freedom.require_unloaded_spins(on_ties, float((size * layout.reach).max()))
+    assembly.freedom.require_unloaded_spins(on_ties, float((size * layout.freedom_scale).max()))
     start = _start(assembly, (assembly.coordinates @ unknowns).reshape(-1, 4), forces)
     return State(assembly, (omega2, 1.0), unknowns, start, tie_forces(layout.ties, on_ties), tensions, loading)
 

@@ -53,12 +53,12 @@ class Subspace:
 
     def pairs(self, count: int, *, is_one_value: bool) -> tuple[Floats, Floats] | None:
         """So many eigenvalues, and their vectors as columns with vᵀK′v = −1; None if they do not converge."""
-        random, reach = np.random.default_rng(0), self.elastic.reach[:, None]
-        width = min(2 * count + 8, len(reach))
-        vectors, t, inside = np.zeros((len(reach), 0)), np.zeros(0), np.zeros(0, int)
+        random, freedom_scale = np.random.default_rng(0), self.elastic.freedom_scale[:, None]
+        width = min(2 * count + 8, len(freedom_scale))
+        vectors, t, inside = np.zeros((len(freedom_scale), 0)), np.zeros(0), np.zeros(0, int)
         loads, last = vectors, np.inf
         for done in range(_MOST_ROUNDS):
-            fresh = self.terms[1] @ (random.standard_normal((len(reach), width - len(t))) * reach)
+            fresh = self.terms[1] @ (random.standard_normal((len(freedom_scale), width - len(t))) * freedom_scale)
             responses = self.factored.motions(np.hstack([loads, fresh]))
             errors = self._energy_norms(vectors[:, inside] + t[inside] * responses[:, inside])
             best, error = inside[np.argsort(errors)[:count]], np.sort(errors)[count - 1 :][:1].min(initial=np.inf)
@@ -70,7 +70,7 @@ class Subspace:
             if (
                 done == 4
                 and not is_one_value
-                and len(t) == width < len(reach)
+                and len(t) == width < len(freedom_scale)
                 and self._rate(t, inside) > _SLOWEST_RATE
             ):
                 return None

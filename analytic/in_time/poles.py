@@ -24,13 +24,13 @@ class Poles(NamedTuple):
         a0, a1 = damped.rayleigh
         zeta = (damped.damping_ratio or 0.0) + a0 / (2 * omega) + a1 * omega / 2
         zeta[np.abs(zeta - 1) < 1e-10] = 1 + 1e-10  # critical damping, to ten digits
-        spread = np.sqrt(zeta.astype(complex) ** 2 - 1)
+        root = np.sqrt(zeta.astype(complex) ** 2 - 1)
         overdamped = np.flatnonzero(zeta > 1)
-        fast, slow = -omega * (zeta + spread), -omega / (zeta + spread)
+        fast, slow = -omega * (zeta + root), -omega / (zeta + root)
         # An underdamped mode's second root is the conjugate of the first, which therefore counts twice.
         mode = np.concatenate([np.arange(len(omega)), overdamped])
         counted = np.concatenate([np.where(zeta > 1, 1, 2), -np.ones(len(overdamped))])
-        return cls(mode, np.concatenate([slow, fast[overdamped]]), counted / (2 * omega * spread)[mode])
+        return cls(mode, np.concatenate([slow, fast[overdamped]]), counted / (2 * omega * root)[mode])
 
 
 def carried(times: Floats, kicks: Complexes, mu: Complexes) -> Complexes:

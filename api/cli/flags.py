@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from ..model.results import Progress
 
 
-def spread(
+def dispatch(
     function: Callable[..., "bc.Result"],
     cases: Iterable["bc.Case"],
     repeats: float,

@@ -9,7 +9,7 @@ import beamcheck as bc
 
 from . import options as o
 from .execution import execute, messages, write_out
-from .flags import case_with, spread
+from .flags import case_with, dispatch
 from .options import Format, Part
 
 if TYPE_CHECKING:
@@ -45,7 +45,7 @@ def run(
             for name in cases
         ]
         chosen = chosen if formulas is None else [case.replace(formulas=formulas) for case in chosen]
-        return spread(
+        return dispatch(
             functools.partial(bc.run, chosen, partial=partial), chosen, 1, (solver, jobs, scheduler), progress
         )
 
@@ -88,7 +88,7 @@ def validate(
 
     def work(progress: "Progress") -> "bc.Result":
         cases = map(bc.load, bc.example_names() if jobs > 1 else ())
-        return spread(functools.partial(bc.validate, partial=partial), cases, 1, (solver, jobs, scheduler), progress)
+        return dispatch(functools.partial(bc.validate, partial=partial), cases, 1, (solver, jobs, scheduler), progress)
 
     execute(work, output, report, units, everything=everything)
 

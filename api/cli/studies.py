@@ -12,7 +12,7 @@ import beamcheck as bc
 
 from . import options as o
 from .execution import execute
-from .flags import case_with, counts_in, one_solver, spread
+from .flags import case_with, counts_in, dispatch, one_solver
 from .options import Format, Part, text
 
 if TYPE_CHECKING:
@@ -44,7 +44,7 @@ def converge(
         chosen = case_with(case, theory=theory, tolerance=tolerance, element=element, mass=mass, taper=taper)
         sizes, counts = counts_in(elements, "--elements"), counts_in(steps, "--steps")
         study = functools.partial(bc.converge, chosen, elements=sizes, steps=counts, partial=partial)
-        return spread(study, [chosen], 10 + sum(sizes or ()) / 1000, (one_solver(solver), jobs, scheduler), progress)
+        return dispatch(study, [chosen], 10 + sum(sizes or ()) / 1000, (one_solver(solver), jobs, scheduler), progress)
 
     execute(work, output, report, units, part=part, everything=everything)
 
@@ -76,7 +76,7 @@ def mesh(
             compare.split(",") if compare else [],
         )
         study = functools.partial(bc.mesh, chosen, target, compare=others, partial=partial)
-        return spread(study, [chosen], 30 if others else 0, (one_solver(solver), jobs, scheduler), progress)
+        return dispatch(study, [chosen], 30 if others else 0, (one_solver(solver), jobs, scheduler), progress)
 
     execute(work, output, report, units, part=part)
 
@@ -112,7 +112,7 @@ def sweep(
         # What a solver's answers depend on cannot all be seen, so its sweep resumes only when told to.
         with nullcontext(checkpoint) if checkpoint or solver else cached_checkpoint(chosen, grid) as path:
             study = functools.partial(bc.sweep, chosen, grid, checkpoint=path, partial=partial)
-            return spread(
+            return dispatch(
                 study, [chosen], prod(map(len, grid.values())), (one_solver(solver), jobs, scheduler), progress
             )
 

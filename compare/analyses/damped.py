@@ -37,7 +37,7 @@ class DampedAnalysis(Analysis[Solution]):
         if not (self.case.frame and self.case.frame.in_space):
             yield Omission("motion out of the plane")
 
-    def doubts(self) -> Iterator[str]:
+    def warnings(self) -> Iterator[str]:
         a0, a1 = self.settings.rayleigh
         if not (a0 or a1) or self.case.mode_count <= (rigid := self.rigid_modes):
             return

@@ -42,19 +42,22 @@ def _of_beam(beam: Beam) -> dict[str, bool]:
 
 
 def _of_frame(frame: Frame) -> dict[str, bool]:
-    stocks, kinds = frame.stocks, {load.type for load in frame.loads}
+    section_properties, kinds = frame.section_properties, {load.type for load in frame.loads}
     return {
-        **{theory: any(stock.theory == theory and not stock.is_bar for stock in stocks) for theory in THEORIES},
+        **{
+            theory: any(properties.theory == theory and not properties.is_bar for properties in section_properties)
+            for theory in THEORIES
+        },
         "plane frame": not frame.in_space,
         "space frame": frame.in_space,
-        "bar": any(stock.is_bar for stock in stocks),
+        "bar": any(properties.is_bar for properties in section_properties),
         "release": any(span.release for span in frame.spans),
         "link": bool(frame.links or frame.equations),
-        "section shape": any("section" in stock.keys for stock in stocks),
+        "section shape": any("section" in properties.keys for properties in section_properties),
         **{f"{kind} support": any(own.type == kind for own in frame.supports) for kind in ("pinned", "clamped")},
         "settlement": any(support.settlement for support in frame.supports),
         "point mass": bool(frame.masses),
-        "Winkler bed": any(stock.has("winkler") for stock in stocks),
+        "Winkler bed": any(properties.has("winkler") for properties in section_properties),
         "taper": frame.varies,
         "couple": "moment" in kinds,
         "distributed load": "distributed" in kinds,

@@ -112,7 +112,7 @@ class Analysis(ABC, Generic[Solution]):
         """Add facts and notes on how the answers were obtained."""
         return
 
-    def doubts(self) -> Iterator[str]:
+    def warnings(self) -> Iterator[str]:
         """Signs that the model is not the one meant, which only its solution shows."""
         yield from ()
 
@@ -147,7 +147,7 @@ class Analysis(ABC, Generic[Solution]):
         return self.case.fem.model_dump(exclude={"elements"} if self.has_inertia else {"elements", "mass"})
 
     @property
-    def doubt(self) -> float:
+    def error_estimate(self) -> float:
         """How far off the exact answer may itself be."""
         return 0.0
 

@@ -161,7 +161,9 @@ class FrameMeshing(Meshing):
         if not self.frame.spans:
             record.notes.append("masses, springs and links, with no member to mesh")
             return
-        theories = " and ".join(dict.fromkeys(stock.theory for stock in self.frame.stocks if not stock.is_bar))
+        theories = " and ".join(
+            dict.fromkeys(properties.theory for properties in self.frame.section_properties if not properties.is_bar)
+        )
         mesh = f"{most} {self.case.fem.element} {'element' if most == 1 else 'elements'} in each member"
         if len(set(counts.values())) > 1:
             mesh += f" ({', '.join(f'{name} {count}' for name, count in counts.items())})"

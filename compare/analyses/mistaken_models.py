@@ -77,7 +77,7 @@ def _meshes_of_frame(data: Dataset, frame: Frame) -> Iterator[Mistaken]:
 def _with_weight_at_nodes(frame: Frame) -> Frame:
     """Half of each member's mass as a point mass at either end."""
     masses = [
-        {"node": node, "value": float(np.mean(span.stock.products.mass)) * span.length / 2}
+        {"node": node, "value": float(np.mean(span.properties.products.mass)) * span.length / 2}
         for span in frame.spans
         for node in span.nodes
     ]

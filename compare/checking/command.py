@@ -80,7 +80,7 @@ def _as_beam_or_else_whole(read_and_judge: Callable[[ModelOptions], Result], opt
     if options.whole:
         return read_and_judge(options)
     try:
-        with collected() as doubts:
+        with collected() as messages:
             result = read_and_judge(replace(options, whole=False))
     except InputError as as_beam:
         if as_beam.key.startswith("--"):
@@ -89,7 +89,7 @@ def _as_beam_or_else_whole(read_and_judge: Callable[[ModelOptions], Result], opt
             return read_and_judge(replace(options, whole=True))
         except NotABeam:  # the files need a beam, so say why the deck is none
             raise as_beam from None
-    for message in doubts:
+    for message in messages:
         warn(message)
     return result
 

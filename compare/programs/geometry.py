@@ -48,8 +48,8 @@ class Geometry:
     def through(cls, nodes: Mapping[int, Floats], unit: float, length: float | None = None) -> Self:
         """The line through these nodes. For a beam of known `length`, they may be only some of its nodes."""
         points = np.array(list(nodes.values()))
-        spread = points - points.mean(axis=0)
-        along = upward(np.linalg.eigh(spread.T @ spread)[1][:, -1] if spread.any() else np.eye(3)[0])
+        offsets = points - points.mean(axis=0)
+        along = upward(np.linalg.eigh(offsets.T @ offsets)[1][:, -1] if offsets.any() else np.eye(3)[0])
         x = points @ along * unit
         whole = length is None or np.isclose(np.ptp(x), length, rtol=1e-4)
         if length is not None and not whole and not 0 <= x.min() <= x.max() <= length * (1 + 5e-6):

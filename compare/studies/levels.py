@@ -42,7 +42,7 @@ class Refiner:
         for analysis in self.analyses.values():
             analysis.refuse_early()
             analysis.exact = analysis.solve_exactly()
-        self.doubt = max(analysis.doubt for analysis in self.analyses.values())
+        self.error_estimate = max(analysis.error_estimate for analysis in self.analyses.values())
         self.always_stable = all(settings.is_always_stable for settings in case.stepped.values())
 
     def solve(

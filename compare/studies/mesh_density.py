@@ -138,9 +138,9 @@ def _search(case: Case, solver: Solver | None) -> _Search:
         finding = f"{name}: {percent(goal)} cannot be reached, since {obstacle}."
         if governing:
             finding += f" The best found is with {size}: {best}."
-    with collected() as doubts:  # this may be another process
+    with collected() as messages:  # this may be another process
         kept = record(case.overridden(elements=level.elements), [*refiner.analyses.values()])
-    search = _Search(name, level, not obstacle, finding, rows, kept, doubts)
+    search = _Search(name, level, not obstacle, finding, rows, kept, messages)
     search.benchmark = _benchmark(refiner, search, ladder)
     return search
 
@@ -152,7 +152,7 @@ def _fine_steps(refiner: Refiner, goal: float) -> int:
         steps = 2 * (coarse.steps or 1)
         fine = refiner.solve(None, steps, only_stepped=True)
         change = max((abs(a - b) for a, b in zip(coarse.errors, fine.errors, strict=False)), default=0)
-        if change < goal / 4 or steps > _MOST_STEPS / 2 or goal < refiner.doubt:
+        if change < goal / 4 or steps > _MOST_STEPS / 2 or goal < refiner.error_estimate:
             return steps
         coarse = fine
 
@@ -162,13 +162,13 @@ def _climb(refiner: Refiner, solve: Callable[[int], Level], goal: float) -> tupl
     most = _MOST_MOVING_ELEMENTS if refiner.case.stepped else refiner.meshing.most
     usual = refiner.meshing.usual
     ladder = [solve(refiner.meshing.least)]
-    while ladder[-1].error > goal or goal < refiner.doubt:
+    while ladder[-1].error > goal or goal < refiner.error_estimate:
         top, errors = ladder[-1], [level.error for level in ladder[-3:]]
         if top.elements >= usual:
             if not np.isfinite(top.error) and (top.missing or top.elements > 8 * usual):
                 return ladder, "; ".join(o.reason for o in top.missing.values()) or "no mesh gives an answer"
-            if goal < refiner.doubt:
-                return ladder, f"the exact answer is itself known only to {percent(refiner.doubt)}"
+            if goal < refiner.error_estimate:
+                return ladder, f"the exact answer is itself known only to {percent(refiner.error_estimate)}"
             if top.elements >= most:
                 return ladder, f"it needs more than the limit of {most:,} elements"
         if len(errors) == 3 and np.isfinite(errors).all():

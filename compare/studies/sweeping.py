@@ -33,7 +33,7 @@ from ..result import Result, versions
 from ..rows import COLUMNS, Row, Setting
 from ..running import solve
 from ..solvers import account_of_analyses, as_solver, name_of
-from ..warning import given_earlier, keeping_warnings, warn_of_doubts
+from ..warning import give_warnings, given_earlier, keeping_warnings
 from .checkpoint import Journal, Point
 from .sweep_points import varied_case
 
@@ -73,16 +73,16 @@ def sweep(
     run_jobs(jobs, executor, progress, lambda number, point: journal.add(marks[number], point))
 
     result = Result("sweep", cases=[record(case)], solver=name_of(solver), warnings=given_earlier([case]))
-    doubts: dict[str, None] = {}
+    messages: dict[str, None] = {}
     for mark, (point, settings) in zip(prints, points, strict=True):
         rows, own = journal.finished[mark] if isinstance(point, Case) else ([_failed(case, solver, point)], [])
-        doubts |= dict.fromkeys(own)
+        messages |= dict.fromkeys(own)
         columns = {f"case.{key}" if key in COLUMNS else key: value for key, value in settings.items()}
         result.rows += [row.with_columns(columns) for row in rows]
-    for message in list(doubts)[:_MOST_WARNINGS]:
+    for message in list(messages)[:_MOST_WARNINGS]:
         warn(message)
-    if len(doubts) > _MOST_WARNINGS:
-        warn(f"other points of the sweep give {len(doubts) - _MOST_WARNINGS:,} more such warnings")
+    if len(messages) > _MOST_WARNINGS:
+        warn(f"other points of the sweep give {len(messages) - _MOST_WARNINGS:,} more such warnings")
     if resumed:  # not kept, since a resumed sweep gives the very result of an unbroken one
         warnings.warn(f"{checkpoint}: resumed, with {resumed} of {len(points)} points done", InputWarning, stacklevel=3)
     result.charts = _charts(result.rows)
@@ -162,12 +162,12 @@ def _failed(case: Case, solver: Solver | None, error: Exception) -> Row:
 def _solve_point(case: Case, solver: Solver | None) -> Point:
     try:
         (solved,) = solve([case], solver)
-        with collected() as doubts:
-            warn_of_doubts(case, solved.analyses)
+        with collected() as messages:
+            give_warnings(case, solved.analyses)
         short = [entry.in_words for entry in solved.account if entry.state == "missing"]
         if short:
-            return [_failed(case, solver, InputError(f"the solver's answer is incomplete: {short[0]}"))], doubts
-        return solved.rows, doubts
+            return [_failed(case, solver, InputError(f"the solver's answer is incomplete: {short[0]}"))], messages
+        return solved.rows, messages
     except (InputError, ArithmeticError, MemoryError, np.linalg.LinAlgError) as error:
         return [_failed(case, solver, error)], []
 

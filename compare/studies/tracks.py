@@ -64,7 +64,7 @@ class Track:
         if found.band is not None:
             about = abs(self.values[found.level]) if target.scale == abs(target.reference) else 0
             gci = found.band / (about or target.scale)
-            holds = bool(self.errors[found.level] <= found.band + target.doubt * target.scale)
+            holds = bool(self.errors[found.level] <= found.band + target.error_estimate * target.scale)
         return {
             "case": case.name,
             **target.identity,

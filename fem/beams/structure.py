@@ -195,8 +195,8 @@ class Stiffness:
         solve = _banded_solver(structure, local, diagonal)
         if not axial:
             return solve
-        spread = scatter(chord[structure.mesh.interval, None], structure.dofs, structure.size).T
-        return lambda loads: solve(loads - spread @ loads[structure.forces[:, 1]])
+        to_chords = scatter(chord[structure.mesh.interval, None], structure.dofs, structure.size).T
+        return lambda loads: solve(loads - to_chords @ loads[structure.forces[:, 1]])
 
 
 def _banded_solver(structure: Structure, local: Floats, diagonal: Floats) -> Solve:

@@ -154,7 +154,7 @@ class Group:
         return np.asarray(np.add.reduceat(by_cell, np.searchsorted(self._cells[1], np.arange(len(self.index)))))
 
     @cached_property
-    def softening(self) -> Floats:
+    def geometric_stiffness(self) -> Floats:
         """∫ compression × w′² dx."""
         strands, unknowns = self.mesh.strands, self.family.unknowns
         if not self.bends or not strands.sampled.compression.any():

@@ -61,7 +61,11 @@ class State:
     def unbalanced(self) -> Any:
         """Over u: what the ties must supply."""
         structure = self.structure
-        forces = structure.whole_B.T @ self.s + structure.rest @ self.z - self.factor * (structure.softening @ self.z)
+        forces = (
+            structure.whole_B.T @ self.s
+            + structure.rest @ self.z
+            - self.factor * (structure.geometric_stiffness @ self.z)
+        )
         if self.y is not None:
             forces = forces - structure.mass @ self.y
         return (forces - self.loads.assembled if self.loads else forces)[: structure.layout.size]
@@ -93,7 +97,7 @@ class State:
             count, deformation = len(group.index), structure.deformation(group)
             s = self.s[first : first + count * deformation.shape[1]].reshape(count, -1)
             first += s.size
-            stiffness = (group.rest - self.factor * group.softening)[:, :2]
+            stiffness = (group.rest - self.factor * group.geometric_stiffness)[:, :2]
             own = np.einsum("esd,es->ed", deformation[..., :2], s)
             own = own + np.einsum("eij,ej->ei", stiffness, (gather @ self.z).reshape(count, -1))
             if self.y is not None and structure.mesh.settings.mass != "lumped":

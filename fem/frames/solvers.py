@@ -26,19 +26,19 @@ _ALL_MODES_UP_TO, _LEAST_MODES = 1500, 100
 
 def _stable_rest(structure: FrameStructure) -> Matrix:
     """K₀ on the free unknowns, with an axial force that must be short of buckling."""
-    rest, softening = structure.free(structure.rest), structure.free(structure.softening)
+    rest, geometric_stiffness = structure.free(structure.rest), structure.free(structure.geometric_stiffness)
     if structure.mesh.strands.is_compressed and not structure.freedom.rigid:
-        factors = eigen.lowest(FramePencil(structure, rest, softening, is_definite=False), 1)[0]
+        factors = eigen.lowest(FramePencil(structure, rest, geometric_stiffness, is_definite=False), 1)[0]
         if len(factors) and factors[0] <= 1:
             raise past_buckling(float(factors[0]), structure.mesh.strands)
-    return Matrix(rest - softening)
+    return Matrix(rest - geometric_stiffness)
 
 
 def _require_unloaded_spins(state: State) -> None:
     structure, layout = state.structure, state.structure.layout
     assert state.loads is not None
     forces = (abs(structure.whole_B).T @ np.abs(state.s) + np.abs(state.loads.assembled))[: layout.size]
-    structure.freedom.require_unloaded_spins(state.unbalanced, float((forces * layout.reach).max()))
+    structure.freedom.require_unloaded_spins(state.unbalanced, float((forces * layout.freedom_scale).max()))
 
 
 def _static(frame: Frame, count: int, settings: Fem, *, linear: bool) -> tuple[FrameStaticResult, FrameLoading]:
@@ -48,18 +48,22 @@ def _static(frame: Frame, count: int, settings: Fem, *, linear: bool) -> tuple[F
     structure = FrameStructure(Mesh(strands, count, settings, loading), freedom)
     loads, settled = Loads(structure, loading), np.zeros(structure.size)
     settled[: layout.size] = layout.ties.settled
-    demand = loads.assembled - (structure.rest - structure.softening) @ settled
+    demand = loads.assembled - (structure.rest - structure.geometric_stiffness) @ settled
     stretches = -(structure.whole_B @ settled)
     stretches[len(stretches) - len(layout.springs.bases) :] += layout.springs.bases
-    z, s = Solver(structure, _stable_rest(structure)).solve(structure.spread.T @ demand, stretches)
-    state = State(structure, structure.spread @ z + settled, s, loads=loads)
+    z, s = Solver(structure, _stable_rest(structure)).solve(structure.constraint_matrix.T @ demand, stretches)
+    state = State(structure, structure.constraint_matrix @ z + settled, s, loads=loads)
     _require_unloaded_spins(state)
     return FrameStaticResult([state], freedom.is_definite, count), loading
 
 
 def is_exact_in_statics(frame: Frame, settings: Fem) -> bool:
     """The standard element solves a uniform member that has no bed and no axial force."""
-    extras = any(stock.has(key) for stock in frame.stocks for key in ("winkler", "pasternak", "compression"))
+    extras = any(
+        properties.has(key)
+        for properties in frame.section_properties
+        for key in ("winkler", "pasternak", "compression")
+    )
     return not (extras or frame.varies or settings.element.startswith("linear"))
 
 
@@ -97,7 +101,7 @@ def _lowest_modes(structure: FrameStructure, count: int) -> tuple[Floats, Floats
 
 
 def _free_state(structure: FrameStructure, vector: Floats, omega2: float, factor: float) -> State:
-    z = structure.spread @ vector
+    z = structure.constraint_matrix @ vector
     return State(structure, z, structure.B @ vector / structure.flexibility, omega2 * z if omega2 else None, factor)
 
 
@@ -139,8 +143,8 @@ def buckling(frame: Frame, modes: int, elements: int | None, settings: Fem) -> F
         structure = _structure(frame, count, settings, kinematics_of(layout_of(frame)).at_rest, preload=True)
         if not structure.mesh.strands.is_compressed:
             raise no_compression()
-        rest, softening = structure.free(structure.rest), structure.free(structure.softening)
-        factors, vectors = eigen.lowest(FramePencil(structure, rest, softening, is_definite=False), modes)
+        rest, geometric_stiffness = structure.free(structure.rest), structure.free(structure.geometric_stiffness)
+        factors, vectors = eigen.lowest(FramePencil(structure, rest, geometric_stiffness, is_definite=False), modes)
         if len(factors) < modes and not (structure.mesh.strands.sampled.compression > 0).any():
             raise too_few_buckling_modes(len(factors), modes)
         if len(factors) < modes:
@@ -176,28 +180,31 @@ def _directly(structure: FrameStructure, loads: Loads, settings: Harmonic) -> li
     for omega in settings.omega:
         stiffening = 1 + 1j * (omega * settings.rayleigh[1] + (settings.loss_factor or 0))
         omega2 = (omega**2 - 1j * omega * settings.rayleigh[0]) / stiffening
-        free, s = Solver(structure, Matrix(rest - omega2 * mass)).solve(structure.spread.T @ loads.assembled)
-        z = structure.spread @ free
+        free, s = Solver(structure, Matrix(rest - omega2 * mass)).solve(structure.constraint_matrix.T @ loads.assembled)
+        z = structure.constraint_matrix @ free
         states.append(State(structure, z, s, omega2 * z, 1.0, loads, stiffening))
     return states
 
 
 def _by_modes(structure: FrameStructure, loads: Loads, settings: Harmonic) -> list[State]:
     """A ratio of damping has no sparse matrix, so the mesh's modes correct one real solution instead."""
-    unknowns, highest = structure.spread.shape[1], settings.omega.max()
+    unknowns, highest = structure.constraint_matrix.shape[1], settings.omega.max()
     count = unknowns if unknowns <= _ALL_MODES_UP_TO else _LEAST_MODES
     omega2, shapes = _lowest_modes(structure, count)
     while len(omega2) == count < min(unknowns, limits.MODES) and omega2[-1] < (30 * highest) ** 2:
         count = min(3 * count, limits.MODES)
         omega2, shapes = _lowest_modes(structure, count)
-    shift, demand = highest**2 if structure.freedom.rigid else 0.0, structure.spread.T @ loads.assembled
+    shift, demand = highest**2 if structure.freedom.rigid else 0.0, structure.constraint_matrix.T @ loads.assembled
     rest = Matrix(_stable_rest(structure) + shift * structure.free(structure.mass))
     remainder, forces = Solver(structure, rest).solve(demand)
     states = []
     for omega in settings.omega:
         receptance = 1 / (omega2 - omega**2 + 2j * (settings.damping_ratio or 0) * np.sqrt(omega2) * omega)
         q: Any = (demand @ shapes) * (receptance - 1 / (omega2 + shift))
-        z, y = (structure.spread @ own for own in (remainder + shapes @ q, shapes @ (omega2 * q) - shift * remainder))
+        z, y = (
+            structure.constraint_matrix @ own
+            for own in (remainder + shapes @ q, shapes @ (omega2 * q) - shift * remainder)
+        )
         states.append(State(structure, z, forces + structure.B @ (shapes @ q) / structure.flexibility, y, 1.0, loads))
     return states
 

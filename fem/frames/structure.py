@@ -43,7 +43,9 @@ class FrameStructure:
         ends = mesh.elements.ends
         interior = [len(group.index) * (group.family.unknowns - 4) for group in mesh.groups]
         self.size = ends.shape[1] + sum(interior)
-        self.spread = sparse.block_diag([freedom.spread, sparse.eye_array(self.size - self.layout.size)], format="csr")
+        self.constraint_matrix = sparse.block_diag(
+            [freedom.constraint_matrix, sparse.eye_array(self.size - self.layout.size)], format="csr"
+        )
         sources = sparse.block_diag([ends, sparse.eye_array(sum(interior))], format="csr")
         self.gathers: list[Matrix] = []
         """For each group, from all the unknowns to its elements' own."""
@@ -54,7 +56,7 @@ class FrameStructure:
         springs = self.layout.springs
         deformations = [_blocks(self.deformation(group)) @ gather for group, gather in self._each()]
         self.whole_B = sparse.vstack([*deformations, self.widened(springs.rows)], format="csr")
-        self.B = Matrix(self.whole_B @ self.spread)
+        self.B = Matrix(self.whole_B @ self.constraint_matrix)
         self.B_transposed = Matrix(self.B.T)
         flexibilities = [group.family.flexibility[:, 0 if group.bends else 1 :].ravel() for group in mesh.groups]
         self.flexibility: Floats = np.concatenate([*flexibilities, 1 / springs.stiffness])
@@ -80,7 +82,7 @@ class FrameStructure:
         return Matrix(total)
 
     def free(self, matrix: Matrix) -> Matrix:
-        return Matrix(self.spread.T @ (matrix @ self.spread))
+        return Matrix(self.constraint_matrix.T @ (matrix @ self.constraint_matrix))
 
     @cached_property
     def rest(self) -> Matrix:
@@ -92,9 +94,9 @@ class FrameStructure:
         return self._assembled(lambda group: group.mass, self.layout.point_masses + bars.sideways_mass(self.mesh))
 
     @cached_property
-    def softening(self) -> Matrix:
+    def geometric_stiffness(self) -> Matrix:
         of_arms = ties.geometric_stiffness(self.layout, self.mesh.strands.arm_forces)
-        return self._assembled(lambda group: group.softening, bars.geometric_stiffness(self.mesh) + of_arms)
+        return self._assembled(lambda group: group.geometric_stiffness, bars.geometric_stiffness(self.mesh) + of_arms)
 
     @cached_property
     def elastic(self) -> Matrix:
@@ -107,7 +109,7 @@ class FrameStructure:
         for group in self.mesh.groups:
             of_offset = np.where(group.elements.kind == TWIST, 1.0, size)
             scales.append(np.column_stack([np.ones_like(of_offset), of_offset]).ravel() if group.bends else of_offset)
-        of_springs = np.sqrt(self.layout.springs.rows.power(2) @ self.layout.reach**2)
+        of_springs = np.sqrt(self.layout.springs.rows.power(2) @ self.layout.freedom_scale**2)
         return np.concatenate([*scales, np.where(of_springs > 0, of_springs, 1.0)])
 
     def times(self, rest: Matrix, z: Any) -> Any:

@@ -14,13 +14,13 @@ from ...model.frames.layout import FrameLayout
 @lru_cache(maxsize=1)
 def _least_squares(layout: FrameLayout) -> Any:
     """The factors of [[I, Cᵀ], [C, 0]], with each tie's row of C on motions of one dimension."""
-    ties = layout.ties.independent @ sparse.diags_array(layout.reach)
+    ties = layout.ties.independent @ sparse.diags_array(layout.freedom_scale)
     return splu(sparse.block_array([[sparse.eye_array(layout.size), ties.T], [ties, None]], format="csc"))
 
 
 def multipliers(layout: FrameLayout, unbalanced: Any) -> Any:
     """The λ for which Cᵀλ comes nearest to the `unbalanced` forces on u."""
-    demand = np.pad(unbalanced * layout.reach, (0, layout.ties.independent.shape[0]))
+    demand = np.pad(unbalanced * layout.freedom_scale, (0, layout.ties.independent.shape[0]))
     solve = _least_squares(layout).solve
     found = solve(demand.real) + 1j * solve(demand.imag) if np.iscomplexobj(demand) else solve(demand)
     return found[layout.size :]

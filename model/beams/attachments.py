@@ -10,7 +10,7 @@ from ..errors import InputError, located
 from ..reading import units
 from ..reading.fields import Record, Size, choice, measure, read_choice
 from ..reading.positions import Position
-from ..reading.varying import Varying, swing_doubts, varying
+from ..reading.varying import Varying, swing_warnings, varying
 
 _RotationalSpring = Annotated[float, measure(units.ROTATIONAL_STIFFNESS, "non-negative")]
 _Intensity = Annotated[float, measure(units.FORCE_PER_LENGTH)]
@@ -93,9 +93,9 @@ class Distributed(Spread):
     value: Annotated[Varying, varying(units.FORCE_PER_LENGTH)]
     end_value: _Intensity | None = None
 
-    def _doubts(self, given: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
-        yield from super()._doubts(given)
-        yield from swing_doubts(self, "give a load for each stretch")
+    def _warnings(self, given: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+        yield from super()._warnings(given)
+        yield from swing_warnings(self, "give a load for each stretch")
 
     @property
     def intensity(self) -> Varying:
@@ -123,12 +123,12 @@ class Temperature(Spread):
     expansion: Annotated[float, measure(units.EXPANSION)]
     depth: Size | None = None
 
-    def _doubts(self, given: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
-        yield from super()._doubts(given)
-        yield from bare_expansion_doubts(given["value"], given["expansion"])
+    def _warnings(self, given: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+        yield from super()._warnings(given)
+        yield from bare_expansion_warnings(given["value"], given["expansion"])
 
 
-def bare_expansion_doubts(temperature: object, expansion: object) -> Iterator[tuple[str, str]]:
+def bare_expansion_warnings(temperature: object, expansion: object) -> Iterator[tuple[str, str]]:
     if units.is_plain(expansion) and re.search(r"F\s*$|℉|fahrenheit", str(temperature), re.IGNORECASE):
         reading = f"expansion = {expansion} is read per kelvin, though the temperature is in °F"
         yield "expansion", f'{reading}; if it is per °F, write "{expansion} 1/degF"'

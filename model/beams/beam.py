@@ -11,7 +11,7 @@ from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from .. import limits
 from ..errors import InputError
-from ..reading.bare_numbers import bare_length_doubts, bare_weight_doubts
+from ..reading.bare_numbers import bare_length_warnings, bare_weight_warnings
 from ..reading.fields import Record, Remark, choice, several
 from ..reading.positions import with_places
 from .attachments import Axial, Hinge, Load, Mass, Moment, Spread, Support, Temperature, Weight
@@ -55,9 +55,9 @@ class Beam(Record):
                 raise InputError(error.problem, f"segment.{number}.{error.key}") from None
         return {**values, name: segments}, remarks
 
-    def _doubts(self, given: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
-        yield from bare_length_doubts(given)
-        yield from bare_weight_doubts(given, is_dimensionless=self.is_dimensionless)
+    def _warnings(self, given: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+        yield from bare_length_warnings(given)
+        yield from bare_weight_warnings(given, is_dimensionless=self.is_dimensionless)
 
     @property
     def is_dimensionless(self) -> bool:

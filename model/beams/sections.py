@@ -15,7 +15,7 @@ from pydantic import model_validator
 from ..errors import InputError, located
 from ..reading import units
 from ..reading.fields import Record, choice
-from ..reading.varying import Varying, least, read_varying, swing_doubts, value_at, varying, where
+from ..reading.varying import Varying, least, read_varying, swing_warnings, value_at, varying, where
 
 Size = Annotated[Varying, varying(units.LENGTH, "positive")]
 USE_A_TABLE = 'give the segment a table of stations, as in table = "stations.csv"'
@@ -49,9 +49,9 @@ class Section(Record):
             values = _square_as_rectangle(values)
         super().__init__(**values)
 
-    def _doubts(self, given: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
-        yield from super()._doubts(given)
-        yield from swing_doubts(self, USE_A_TABLE)
+    def _warnings(self, given: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+        yield from super()._warnings(given)
+        yield from swing_warnings(self, USE_A_TABLE)
 
     @model_validator(mode="after")
     def _check_sizes(self) -> Self:

@@ -11,7 +11,7 @@ from pydantic import model_validator
 from ..errors import InputError
 from ..reading import units
 from ..reading.fields import Record, Size
-from ..reading.varying import Varying, least, swing_doubts, value_at, varying
+from ..reading.varying import Varying, least, swing_warnings, value_at, varying
 from .sections import USE_A_TABLE, Section
 
 # Two ways of giving one property may differ by the rounding of a printed figure, and no more.
@@ -61,11 +61,11 @@ class Segment(Record):
     foundation_mass: Annotated[Varying, varying(units.MASS_PER_LENGTH, "non-negative")] = 0.0
     compression: Annotated[Varying, varying(units.FORCE)] = 0.0
 
-    def _doubts(self, given: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
-        yield from super()._doubts(given)
-        yield from swing_doubts(self, USE_A_TABLE)
+    def _warnings(self, given: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+        yield from super()._warnings(given)
+        yield from swing_warnings(self, USE_A_TABLE)
         # A rail is long too, but it lies on a bed.
-        yield from bare_number_doubts(self, {key: given[key] for key in given if key != "length" or not self.winkler})
+        yield from bare_number_warnings(self, {key: given[key] for key in given if key != "length" or not self.winkler})
 
     @model_validator(mode="after")
     def _check_properties(self) -> Self:
@@ -137,7 +137,7 @@ def require_possible_poisson(poisson: Varying | None) -> None:
             raise InputError(f"{ratio:g} is impossible; give a ratio above -1, up to 0.5", "poisson")
 
 
-def bare_number_doubts(record: Record, given: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+def bare_number_warnings(record: Record, given: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
     for key, (low, high, unit, cure) in _SUSPECT_RANGES.items():
         value = getattr(record, key) if key in given else None
         value = max(value) if isinstance(value, tuple) else value

@@ -84,13 +84,13 @@ def _read(shared: dict[str, Any], named: Mapping[str, Any], path: Path, report: 
     sizes = shared["section"] if isinstance(shared.get("section"), Mapping) else {}
     for key in values.keys() & {*shared, *sizes}:
         raise refusal(labels[key][1], f"contradicts the segment's own {key}; keep one of the two")
-    with collected() as doubts:
+    with collected() as messages:
         # Two rows at one station make a step.
         stretches = [[first, second] for first, second in pairwise(order) if x[second] > x[first]]
         segments = [_segment(shared, values, x, ends, lines) for ends in stretches]
-    report.doubts += doubts[:1]
+    report.warnings += messages[:1]
     if table.remarks:
-        report.doubts.append("; ".join(table.remarks))
+        report.warnings.append("; ".join(table.remarks))
     report.summary = f"{len(x):,} stations over {np.ptp(x):.6g} m, with {', '.join(values)} straight between them"
     if x.min():
         report.summary += f"; the segment starts at its station {x.min():.6g} m"
@@ -121,7 +121,7 @@ def _labels(table: Table, named: Mapping[str, Any], report: FileReport) -> dict[
         raise InputError(f"needs a column x, and one for each key that varies, such as EI; {_naming('x')}")
     texts = [table.headings[n].text for n in unused if table.headings[n].text.lower().strip(" .#") not in _NUMBERING]
     if texts:
-        report.doubts.append(f"columns not used: {', '.join(texts)}; to use one, {_naming('EI')}")
+        report.warnings.append(f"columns not used: {', '.join(texts)}; to use one, {_naming('EI')}")
     return {
         key: (chosen[key][0], _label(table, chosen[key][0], key))
         for key in ["x", *(key for key in chosen if key != "x")]

@@ -21,7 +21,7 @@ def _some(names: Sequence[str]) -> str:
     return ", ".join(names[:_MOST_NAMED]) + more
 
 
-def frame_doubts(frame: Frame) -> Iterator[str]:
+def frame_warnings(frame: Frame) -> Iterator[str]:
     layout = layout_of(frame)
     if unused := layout.unused_nodes:
         yield f"nodes: no member uses {_some(unused)}, so the solvers leave that out; join it, or remove it"
@@ -44,7 +44,7 @@ def swallowed_loads(frame: Frame) -> Iterator[str]:
     for load in frame.loads:
         if isinstance(load, FrameWeight):
             forces += [(mass.node, load.acceleration(frame.down)) for mass in frame.masses if any(mass.value)]
-    is_settled = np.diff(layout.ties.spread.indptr) == 0
+    is_settled = np.diff(layout.ties.constraint_matrix.indptr) == 0
     is_tied = np.zeros(layout.size, bool)
     is_tied[[column for row in layout.inner_rows for column in row.terms]] = True
     is_lost = is_settled & ~is_tied

@@ -1,4 +1,4 @@
-"""Rigid supports, links and equations, solved for the motions that they settle: u = spread · z + settled."""
+"""Rigid supports, links and equations, solved for the motions that they settle: u = constraint matrix · z + settled."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -47,18 +47,18 @@ def rows_of(matrix: sparse.csr_array) -> list[Terms]:
 
 @dataclass
 class Elimination:
-    """Gauss's, a row at a time. `reach` is the length that makes each unknown comparable with the others."""
+    """Gauss's, a row at a time. `freedom_scale` is the length that makes each unknown comparable with the others."""
 
-    reach: Floats
+    freedom_scale: Floats
     solved: dict[int, Row] = field(default_factory=dict)
     """Each settled unknown, as terms of those that were free at the time, plus a value."""
     _turn: dict[int, int] = field(default_factory=dict)
 
     def add(self, row: Row) -> int | None:
         """The unknown that this row settles, its first if that will do; None if earlier rows imply it."""
-        size = max((abs(factor) * self.reach[column] for column, factor in row.terms.items()), default=0.0)
+        size = max((abs(factor) * self.freedom_scale[column] for column, factor in row.terms.items()), default=0.0)
         terms, value, largest_value = self._substituted(row)
-        sizes = {column: abs(factor) * self.reach[column] for column, factor in terms.items()}
+        sizes = {column: abs(factor) * self.freedom_scale[column] for column, factor in terms.items()}
         largest = max(sizes.values(), default=0.0)
         if largest <= _REPEATED * size:
             if abs(value) > _REPEATED * largest_value:
@@ -86,8 +86,8 @@ class Elimination:
         return terms, value, largest_value
 
     def resolved(self, exists: Ints) -> tuple[Ints, sparse.csr_array, Floats]:
-        """Of the unknowns that exist, those that stay free; then `spread` and `settled`."""
-        size, free = len(self.reach), np.setdiff1d(exists, list(self.solved))
+        """Of the unknowns that exist, those that stay free; then `constraint_matrix` and `settled`."""
+        size, free = len(self.freedom_scale), np.setdiff1d(exists, list(self.solved))
         final: dict[int, Terms] = {}
         settled = np.zeros(size)
         for column, row in reversed(self.solved.items()):

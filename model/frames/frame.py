@@ -14,7 +14,7 @@ from .. import limits
 from ..beams.beam import COINCIDENCE, THEORIES
 from ..errors import InputError, located, suggestion, within
 from ..reading import units
-from ..reading.bare_numbers import bare_coordinate_doubts, bare_weight_doubts
+from ..reading.bare_numbers import bare_coordinate_warnings, bare_weight_warnings
 from ..reading.fields import Record, Remark, choice, several
 from ..reading.positions import placed
 from .directions import AXES, IN_PLANE, IN_SPACE, MOTIONS, Name, Vector, padded, read_name, read_vector
@@ -30,7 +30,7 @@ from .loads import (
     OnMembers,
     PointLoad,
 )
-from .members import Member, MemberKeys, Release, Stock
+from .members import Member, MemberKeys, Release, SectionProperties
 
 _ROUNDING = 1e-6  # of a member's length, which is seldom a round number
 _LEAST_ANGLE = 1e-6
@@ -64,10 +64,15 @@ class Span(NamedTuple):
     name: str
     nodes: tuple[str, str]
     length: float
-    stock: Stock
+    properties: SectionProperties
     up: Vector | None
     release: Release | None
     entry: int
+
+    @property
+    def stock(self) -> SectionProperties:
+        """The name of `properties` in 0.2.0."""
+        return self.properties
 
 
 class Frame(Record):
@@ -93,9 +98,9 @@ class Frame(Record):
         }
         return values | listed, []
 
-    def _doubts(self, given: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
-        yield from bare_coordinate_doubts(given, self.length)
-        yield from bare_weight_doubts(given, is_dimensionless=self.is_dimensionless)
+    def _warnings(self, given: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+        yield from bare_coordinate_warnings(given, self.length)
+        yield from bare_weight_warnings(given, is_dimensionless=self.is_dimensionless)
 
     def remembered(self, make: Callable[["Frame"], T]) -> T:
         """What `make` gives for this frame, which is made only once."""
@@ -123,7 +128,9 @@ class Frame(Record):
     @property
     def is_dimensionless(self) -> bool:
         """Textbook cases set the stiffness to 1, and their numbers are no metres."""
-        return any(1 in (stock.keys.get("E"), stock.keys.get("EIz")) for stock in self.stocks)
+        return any(
+            1 in (properties.keys.get("E"), properties.keys.get("EIz")) for properties in self.section_properties
+        )
 
     @cached_property
     def length(self) -> float:
@@ -138,25 +145,30 @@ class Frame(Record):
             raise InputError(f"{count:,} members are past the limit of {limits.MEMBERS:,}; give fewer", "member")
         if not (count or self.supports or self.links or self.equations):
             raise InputError("the frame has no members, and no springs or links either; add a [[member]]", "member")
-        stocks: dict[str, Stock] = {}
+        section_properties: dict[str, SectionProperties] = {}
         spans = []
         for number, member in enumerate(self.members, start=1):
             with within(f"member.{number}"):
                 keys = {**self._shared_by(member), **member.given}
                 up, release = keys.pop("up", None), keys.pop("release", None)
-                if (text := repr(keys)) not in stocks:
-                    stocks[text] = Stock(keys, self.theory)
-                    stocks[text].require_complete(in_space=self.in_space)
+                if (text := repr(keys)) not in section_properties:
+                    section_properties[text] = SectionProperties(keys, self.theory)
+                    section_properties[text].require_complete(in_space=self.in_space)
                 self.require_nodes(member.nodes, "nodes")
                 for n, ends in enumerate(pairwise(member.nodes), start=1):
                     length = dist(self.nodes[ends[0]], self.nodes[ends[1]])
-                    spans.append(Span(_name_of(member, n), ends, length, stocks[text], up, release, number))
+                    spans.append(Span(_name_of(member, n), ends, length, section_properties[text], up, release, number))
                     self._check_span(spans[-1])
         return spans
 
     @cached_property
-    def stocks(self) -> list[Stock]:
-        return list(dict.fromkeys(span.stock for span in self.spans))
+    def section_properties(self) -> list[SectionProperties]:
+        return list(dict.fromkeys(span.properties for span in self.spans))
+
+    @property
+    def stocks(self) -> list[SectionProperties]:
+        """The name of `section_properties` in 0.2.0."""
+        return self.section_properties
 
     @cached_property
     def spans_named(self) -> dict[str, list[int]]:
@@ -176,15 +188,18 @@ class Frame(Record):
 
     @property
     def has_shear(self) -> bool:
-        return any(stock.has_shear for stock in self.stocks)
+        return any(properties.has_shear for properties in self.section_properties)
 
     @property
     def varies(self) -> bool:
-        return any(stock.varies for stock in self.stocks)
+        return any(properties.varies for properties in self.section_properties)
 
     @property
     def has_spread_mass(self) -> bool:
-        return any(np.any(stock.products.mass) or stock.has("foundation_mass") for stock in self.stocks)
+        return any(
+            np.any(properties.products.mass) or properties.has("foundation_mass")
+            for properties in self.section_properties
+        )
 
     @property
     def has_mass(self) -> bool:
@@ -202,7 +217,7 @@ class Frame(Record):
 
     def require_mass(self, needed_by: str = "vibration") -> None:
         for span in self.spans:
-            if span.stock.products.mass is None:
+            if span.properties.products.mass is None:
                 problem = f"is missing, and {needed_by} needs it; give it (0 for a massless member), or density and A"
                 raise InputError(problem, f"member.{span.entry}.mass_per_length")
         if not self.has_mass:
@@ -265,7 +280,7 @@ class Frame(Record):
             released = getattr(span.release, end)
             self._check_directions(released, f"release.{end}")
             is_idle = all(name.startswith("r") and not spring for name, spring in released.items() if name != "ux")
-            if span.stock.is_bar and not is_idle:
+            if span.properties.is_bar and not is_idle:
                 raise InputError("a bar carries only axial force, so only ux can be on a spring", f"release.{end}")
 
     def _check_directions(self, names: Iterable[str], key: str) -> None:
@@ -351,13 +366,13 @@ class Frame(Record):
             else:
                 self.stretch_of(load, index)
             is_gradient = isinstance(load, FrameTemperature) and bool(load.value)
-            if span.stock.is_bar and (is_gradient or isinstance(load, FrameMoment | FrameCurvature)):
+            if span.properties.is_bar and (is_gradient or isinstance(load, FrameMoment | FrameCurvature)):
                 raise InputError(f"{span.name} is a bar, which neither bends nor twists; make it a beam", "member")
             if (
                 isinstance(load, FrameTemperature)
                 and is_gradient
                 and not load.depth
-                and span.stock.products.depth is None
+                and span.properties.products.depth is None
             ):
                 raise InputError(f"is missing, and member {span.name} has no section to give it; add it", "depth")
 

@@ -40,9 +40,9 @@ def _kinematics(frame: Frame) -> "Kinematics":
 
 @dataclass(frozen=True, eq=False)
 class Freedom:
-    """u = `spread`·z, with the idle spins held still. `rigid` counts the free motions that remain."""
+    """u = `constraint_matrix`·z, with the idle spins held still. `rigid` counts the free motions that remain."""
 
-    spread: Matrix
+    constraint_matrix: Matrix
     is_rotation: Bools
     spins: Matrix
     """Those that are held, as rows over u."""
@@ -68,7 +68,7 @@ class Freedom:
 class Kinematics:
     def __init__(self, layout: FrameLayout) -> None:
         self.layout, self.strands = layout, Strands(layout)
-        self._reach = sparse.diags_array(layout.reach)
+        self._scale = sparse.diags_array(layout.freedom_scale)
 
     def _has(self, values: Any) -> Ints:
         """The strands on which some of these, [piece, point], are true."""
@@ -119,7 +119,7 @@ class Kinematics:
 
     def _comparable(self, rows: list[Matrix]) -> Matrix:
         """As rows of length 1, on u in units of its reach."""
-        scaled = Matrix(sparse.vstack(rows, format="csr") @ self._reach)
+        scaled = Matrix(sparse.vstack(rows, format="csr") @ self._scale)
         lengths = np.sqrt(scaled.multiply(scaled).sum(axis=1))
         return Matrix(sparse.diags_array(1 / np.where(lengths > 0, lengths, 1)) @ scaled)
 
@@ -166,7 +166,7 @@ class Kinematics:
             elimination.add(Row(terms))
         kept = np.setdiff1d(np.arange(len(ties.free)), list(elimination.solved))
         is_rotation = self.layout.is_rotation[ties.free[kept]]
-        return Freedom(Matrix(ties.spread[:, kept]), is_rotation, _cleaned(spins, _FREE), rigid, self.layout)
+        return Freedom(Matrix(ties.constraint_matrix[:, kept]), is_rotation, _cleaned(spins, _FREE), rigid, self.layout)
 
     def require_supported(self) -> None:
         self._require_only_spins(self.motions, "")
@@ -216,9 +216,13 @@ class Kinematics:
         if own.mass.any() or own.rotary_inertia.any():
             return inf
         layout = self.layout
-        spread = sparse.diags_array(1 / layout.reach) @ layout.ties.spread * layout.reach[layout.ties.free]
+        constraint_matrix = (
+            sparse.diags_array(1 / layout.freedom_scale)
+            @ layout.ties.constraint_matrix
+            * layout.freedom_scale[layout.ties.free]
+        )
         elimination = Elimination(np.ones(len(layout.ties.free)))
-        for terms in rows_of(_cleaned(self._comparable([layout.point_masses]) @ spread)):
+        for terms in rows_of(_cleaned(self._comparable([layout.point_masses]) @ constraint_matrix)):
             elimination.add(Row(terms))
         return len(elimination.solved)
 

@@ -51,9 +51,11 @@ class FrameLayout:
             -1, 2
         )
         self.lengths: Floats = np.array([span.length for span in spans])
-        numbers = {stock: n for n, stock in enumerate(frame.stocks)}
-        self.stock_of: Ints = np.array([numbers[span.stock] for span in spans], int)
-        self.is_bar: Bools = np.array([stock.is_bar for stock in frame.stocks], bool)[self.stock_of]
+        numbers = {properties: n for n, properties in enumerate(frame.section_properties)}
+        self.properties_of: Ints = np.array([numbers[span.properties] for span in spans], int)
+        self.is_bar: Bools = np.array([properties.is_bar for properties in frame.section_properties], bool)[
+            self.properties_of
+        ]
         self.axes = self._member_axes()
         """Each member's x, y and z, as rows."""
 
@@ -83,7 +85,7 @@ class FrameLayout:
         for index, span in enumerate(self.frame.spans):
             for end, released in enumerate((span.release.start, span.release.end) if span.release else ()):
                 for name, stiffness in released.items():
-                    if name == "ux" or not span.stock.is_bar:
+                    if name == "ux" or not span.properties.is_bar:
                         yield 12 * index + 6 * end + MOTIONS.index(name), stiffness
 
     @cached_property
@@ -107,7 +109,7 @@ class FrameLayout:
         return slice(6 * self.node_index[node], 6 * self.node_index[node] + 6)
 
     @property
-    def reach(self) -> Floats:
+    def freedom_scale(self) -> Floats:
         """For each unknown, a motion as large as the frame."""
         return np.where(self.is_rotation, 1.0, self.frame.length)
 
@@ -244,15 +246,15 @@ class Arms:
 
 
 class Ties:
-    """What is rigid. The unknowns z are the entries `free` of u, and u = `spread`·z + `settled`.
+    """What is rigid. The unknowns z are the entries `free` of u, and u = `constraint_matrix`·z + `settled`.
 
     Each of the `independent` rows settles its entry of u in `pivots`. The other rows only repeat them.
     """
 
     def __init__(self, inner: list[Row], grounded: list[Row], layout: FrameLayout) -> None:
-        rows, elimination = inner + grounded, Elimination(layout.reach)
+        rows, elimination = inner + grounded, Elimination(layout.freedom_scale)
         pivots = [elimination.add(row) for row in rows]
-        self.free, self.spread, self.settled = elimination.resolved(layout.exists)
+        self.free, self.constraint_matrix, self.settled = elimination.resolved(layout.exists)
         self.rows = as_matrix((row.terms for row in rows), layout.size)
 
         is_support = np.arange(len(rows)) >= len(inner)

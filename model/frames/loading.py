@@ -128,7 +128,7 @@ class FrameLoading:
         by_section = (table[:, _OVER_DEPTH] != 0) & (pieces.kind[rows] == ALONG_Y)
         for row, difference in zip(rows[by_section], table[by_section, _OVER_DEPTH], strict=True):
             span = self.layout.frame.spans[self.strands.member[pieces.strand[row]]]
-            total[row] += difference / span.stock.keys["section"].at(x[row] / span.length).depth
+            total[row] += difference / span.properties.keys["section"].at(x[row] / span.length).depth
         return total
 
     def free_strain(self, pieces: Division) -> Floats:

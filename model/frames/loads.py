@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field, PlainSerializer, PlainValidator, SerializeAsAny, model_validator
 
 from ..arrays import Floats
-from ..beams.attachments import bare_expansion_doubts, read_kind_of_load
+from ..beams.attachments import bare_expansion_warnings, read_kind_of_load
 from ..errors import InputError
 from ..reading import units
 from ..reading.fields import Record, Size, choice, measure
@@ -103,9 +103,9 @@ class FrameTemperature(OnMembers):
     value: Annotated[float, measure(units.TEMPERATURE)] = 0.0
     depth: Size | None = None
 
-    def _doubts(self, given: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
-        yield from super()._doubts(given)
-        yield from bare_expansion_doubts(given.get("rise", given.get("value")), given["expansion"])
+    def _warnings(self, given: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+        yield from super()._warnings(given)
+        yield from bare_expansion_warnings(given.get("rise", given.get("value")), given["expansion"])
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -9,11 +9,11 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from ..beams.beam import THEORIES
 from ..beams.sections import Section
-from ..beams.segment import bare_number_doubts, product, require_possible_poisson, settled
+from ..beams.segment import bare_number_warnings, product, require_possible_poisson, settled
 from ..errors import InputError, located
 from ..reading import units
 from ..reading.fields import Record, Sign, choice
-from ..reading.varying import Varying, read_varying, swing_doubts, value_at, varying
+from ..reading.varying import Varying, read_varying, swing_warnings, value_at, varying
 from .directions import Name, Names, Released, Vector, vector
 
 ByAxis = Varying | dict[str, Varying]
@@ -88,10 +88,10 @@ class MemberKeys(Record):
             return "a member takes no table of stations; give it a node at each station, or lists of values"
         return Record._cure_for(key, known)
 
-    def _doubts(self, given: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
-        yield from super()._doubts(given)
-        yield from swing_doubts(self, "give a member for each stretch", apart_from=("nodes", "up"))
-        yield from bare_number_doubts(self, given)
+    def _warnings(self, given: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+        yield from super()._warnings(given)
+        yield from swing_warnings(self, "give a member for each stretch", apart_from=("nodes", "up"))
+        yield from bare_number_warnings(self, given)
 
     @model_validator(mode="after")
     def _check_keys(self) -> Self:
@@ -138,7 +138,7 @@ class Products(NamedTuple):
     depth: Any
 
 
-class Stock:
+class SectionProperties:
     """What some members are all made of: their keys, without their place."""
 
     def __init__(self, keys: Mapping[str, Any], theory: str) -> None:

@@ -11,7 +11,7 @@ from .directions import padded
 from .frame import Frame, Span
 from .layout import FrameLayout, layout_of
 from .loads import FrameDistributed, FrameForce, FrameWeight, OnMembers, PointLoad
-from .members import Stock
+from .members import SectionProperties
 
 # The sine of an angle under which two directions are one, as people type coordinates.
 _ALIGNED = 0.02
@@ -56,7 +56,7 @@ def _runs(frame: Frame) -> Iterator[tuple[int, Span, int]]:
 
 def _releases_on_runs(layout: FrameLayout) -> Iterator[str]:
     for index, span, count in _runs(layout.frame):
-        if span.stock.is_bar or not span.release or not (span.release.start or span.release.end):
+        if span.properties.is_bar or not span.release or not (span.release.start or span.release.end):
             continue
         along = layout.axes[index : index + count, 0]
         turns_everywhere = ((along[:-1] * along[1:]).sum(axis=1) < 0.5).all()
@@ -66,8 +66,8 @@ def _releases_on_runs(layout: FrameLayout) -> Iterator[str]:
         yield f"member.{span.entry}.release: {reading}; for the ends of the run alone, {_EACH_ITS_OWN}"
 
 
-def _lists(stock: Stock) -> Iterator[tuple[str, Varying]]:
-    for key, value in stock.keys.items():
+def _lists(properties: SectionProperties) -> Iterator[tuple[str, Varying]]:
+    for key, value in properties.keys.items():
         parts = vars(value).values() if key == "section" else value.values() if isinstance(value, dict) else [value]
         yield from ((key, part) for part in parts if isinstance(part, tuple))
 
@@ -77,7 +77,7 @@ def _tapers_on_runs(layout: FrameLayout) -> Iterator[str]:
     meeting = Counter([*(node for span in frame.spans for node in span.nodes), *(part.node for part in frame.supports)])
     for _, span, count in _runs(frame):
         is_carried_at_every_node = all(meeting[node] > 2 for node in frame.members[span.entry - 1].nodes[1:-1])
-        for key, values in _lists(span.stock):
+        for key, values in _lists(span.properties):
             if not (is_carried_at_every_node and np.array_equal(values, np.flip(values))):  # haunches at every pier
                 reading = f"the list starts again on each of the run's {count} members, at {span.nodes[1]} first"
                 yield f"member.{span.entry}.{key}: {reading}; for one taper along the run, {_EACH_ITS_OWN}"
@@ -102,8 +102,10 @@ def _applied_forces(layout: FrameLayout) -> Floats:
     return np.array(forces)
 
 
-def _has_strong_axis(stock: Stock) -> bool:
-    return not stock.is_bar and bool(np.max(np.abs(np.log(stock.products.EIz / stock.products.EIy))) > np.log(_ALIKE))
+def _has_strong_axis(properties: SectionProperties) -> bool:
+    return not properties.is_bar and bool(
+        np.max(np.abs(np.log(properties.products.EIz / properties.products.EIy))) > np.log(_ALIKE)
+    )
 
 
 def _y_as_up(layout: FrameLayout) -> Iterator[str]:
@@ -116,7 +118,7 @@ def _y_as_up(layout: FrameLayout) -> Iterator[str]:
     if not (is_loaded_down_y or (_stands_on(layout, 1) and not is_flat and not forces[:, 1:].any())):
         return
     effects = []
-    if any(span.up is None and _has_strong_axis(span.stock) for span in frame.spans):
+    if any(span.up is None and _has_strong_axis(span.properties) for span in frame.spans):
         effects.append("a section's depth lies along Z")
     if any(isinstance(load, FrameWeight) and len(load.value) == 1 for load in frame.loads):
         effects.append("the weight acts along −Z")
@@ -130,9 +132,14 @@ def _strong_axis_as_y(layout: FrameLayout) -> Iterator[str]:
     """European tables call the strong axis y. Here the depth lies along y, so the strong axis is z."""
     frame = layout.frame
     for index, span in enumerate(frame.spans):
-        keys, products = span.stock.keys, span.stock.products
+        keys, products = span.properties.keys, span.properties.products
         key = next((key for key in ("Iy", "EIy") if key in keys), "")
-        if span.stock.is_bar or not key or products.EIy is None or not np.all(products.EIy > _ALIKE * products.EIz):
+        if (
+            span.properties.is_bar
+            or not key
+            or products.EIy is None
+            or not np.all(products.EIy > _ALIKE * products.EIz)
+        ):
             continue
         reading = f"member.{span.entry}.{key}: it is the larger of the two, but"
         if not frame.in_space:
@@ -144,30 +151,32 @@ def _strong_axis_as_y(layout: FrameLayout) -> Iterator[str]:
 
 def _unused_properties(frame: Frame) -> Iterator[str]:
     """Sizes give no stiffness without a modulus, so beside the products they are passed over."""
-    for stock, entry in {span.stock: span.entry for span in reversed(frame.spans)}.items():
-        unused: list[str] = [key for key in ("section", "Iz", "Iy") if key in stock.keys and "E" not in stock.keys]
-        if "A" in stock.keys and not stock.keys.keys() & {"E", "density", "shear_coefficient"}:
+    for properties, entry in {span.properties: span.entry for span in reversed(frame.spans)}.items():
+        unused: list[str] = [
+            key for key in ("section", "Iz", "Iy") if key in properties.keys and "E" not in properties.keys
+        ]
+        if "A" in properties.keys and not properties.keys.keys() & {"E", "density", "shear_coefficient"}:
             unused.append("A")
         if unused:
             reading = "with no E, it plays no part in the stiffness, which is the EA and EI that are given"
             yield f"member.{entry}.{unused[0]}: {reading}; give E in their place, or remove it"
-        if "density" in stock.keys and not stock.keys.keys() & {"A", "section"}:
+        if "density" in properties.keys and not properties.keys.keys() & {"A", "section"}:
             yield f"member.{entry}.density: with no A or section it gives no mass; add one, or give mass_per_length"
 
 
 def _compression_as_prestress(layout: FrameLayout) -> Iterator[str]:
     """It looks like a prestress where it is out of balance at a node, and a member there would take it along itself."""
     frame = layout.frame
-    stressed = [index for index, span in enumerate(frame.spans) if span.stock.has("compression")]
+    stressed = [index for index, span in enumerate(frame.spans) if span.properties.has("compression")]
     unbalanced = np.zeros((len(layout.points), 3))
     for index in stressed:
         for end, node in enumerate(layout.joined[index]):
-            force = frame.spans[index].stock.value("compression", float(end))
+            force = frame.spans[index].properties.value("compression", float(end))
             unbalanced[node] += (2 * end - 1) * force * layout.axes[index, 0]
-    can_move = np.diff(layout.ties.spread.indptr)[: layout.first_gap].reshape(-1, 6)[:, :3] > 0
+    can_move = np.diff(layout.ties.constraint_matrix.indptr)[: layout.first_gap].reshape(-1, 6)[:, :3] > 0
     for index in stressed:
         span = frame.spans[index]
-        size = np.abs(span.stock.keys["compression"]).max()
+        size = np.abs(span.properties.keys["compression"]).max()
         for node in layout.joined[index]:
             others = np.setdiff1d(np.nonzero(layout.joined == node)[0], stressed)
             if (np.abs(layout.axes[others, 0] @ (unbalanced * can_move)[node]) > 0.3 * size).any():

@@ -15,7 +15,7 @@ from scipy import sparse
 from ..arrays import Bools, Floats, Ints
 from ..beams.profile import Properties
 from .layout import FrameLayout
-from .members import Stock
+from .members import SectionProperties
 
 STRETCH, ALONG_Y, ALONG_Z, TWIST = range(4)
 """A strand's kind is also the component of the member's six that is its w."""
@@ -44,11 +44,11 @@ class Preload(Protocol):
     def tension(self, members: Ints, middles: Floats, x: Any) -> Any: ...
 
 
-def _of_stock(stock: Stock, kind: int, xi: Any, *, varies: bool) -> list[Any]:
-    own = stock.products_at(xi) if varies else stock.products
+def _strand_properties(properties: SectionProperties, kind: int, xi: Any, *, varies: bool) -> list[Any]:
+    own = properties.products_at(xi) if varies else properties.products
 
     def given(key: str) -> Any:
-        return stock.value(key, xi) if key in stock.keys else 0.0
+        return properties.value(key, xi) if key in properties.keys else 0.0
 
     if kind == STRETCH:
         values = [np.inf, 1 / own.EA, own.mass, 0.0, 0.0, 0.0, given("compression")]
@@ -56,7 +56,12 @@ def _of_stock(stock: Stock, kind: int, xi: Any, *, varies: bool) -> list[Any]:
         values = [np.inf, 1 / own.GJ, own.polar, 0.0, 0.0, 0.0, 0.0]
     else:
         EI, kGA, rotary = (own.EIz, own.kGAy, own.rotary_z) if kind == ALONG_Y else (own.EIy, own.kGAz, own.rotary_y)
-        values = [EI, 1 / kGA if stock.has_shear else 0.0, own.mass, rotary if stock.has_rotary_inertia else 0.0]
+        values = [
+            EI,
+            1 / kGA if properties.has_shear else 0.0,
+            own.mass,
+            rotary if properties.has_rotary_inertia else 0.0,
+        ]
         values += [given("winkler"), given("pasternak")] if kind == ALONG_Y else [0.0, 0.0]
         values.append(given("compression"))
     values = [0.0 if value is None else value for value in values]
@@ -71,7 +76,7 @@ class Strands:
     def __init__(self, layout: FrameLayout, preload: Preload | None = None, *, linear: bool = False) -> None:
         self.layout, self.preload, self._linear = layout, preload, linear
         self.arm_forces = preload.arm_forces if preload else np.zeros_like(layout.arms.levers)
-        stocks = layout.frame.stocks
+        section_properties = layout.frame.section_properties
         has = np.zeros((len(layout.lengths), 4), bool)
         has[:, STRETCH] = True
         has[~layout.is_bar, ALONG_Y : 4 if layout.frame.in_space else ALONG_Y + 1] = True
@@ -80,11 +85,18 @@ class Strands:
         """[member, kind]; −1 where there is none."""
         self.lengths: Floats = layout.lengths[self.member]
         self.bends: Bools = np.isin(self.kind, (ALONG_Y, ALONG_Z))
-        self._stock = layout.stock_of[self.member]
-        self.tapers: Bools = np.array([stock.varies for stock in stocks], bool)[self._stock]
+        self._properties_of = layout.properties_of[self.member]
+        self.tapers: Bools = np.array([properties.varies for properties in section_properties], bool)[
+            self._properties_of
+        ]
         self.varies: Bools = self.tapers | (self.bends & preload.varies[self.member]) if preload else self.tapers
-        groups, self._group = np.unique(4 * self._stock + self.kind, return_inverse=True)
-        middle = [_of_stock(stocks[group // 4], group % 4, 0.5, varies=stocks[group // 4].varies) for group in groups]
+        groups, self._group = np.unique(4 * self._properties_of + self.kind, return_inverse=True)
+        middle = [
+            _strand_properties(
+                section_properties[group // 4], group % 4, 0.5, varies=section_properties[group // 4].varies
+            )
+            for group in groups
+        ]
         self._at_middle = np.array(middle, float).reshape(-1, len(Properties._fields))
 
     def __len__(self) -> int:
@@ -100,7 +112,9 @@ class Strands:
         found[:] = self._at_middle[self._group[strands]].T[..., None]
         for rows in self._by_tapered_group(strands):
             first, xi = strands[rows[0]], x[rows] / self.lengths[strands[rows], None]
-            own = _of_stock(self.layout.frame.stocks[self._stock[first]], self.kind[first], xi, varies=True)
+            own = _strand_properties(
+                self.layout.frame.section_properties[self._properties_of[first]], self.kind[first], xi, varies=True
+            )
             for values, value in zip(found, own, strict=True):
                 values[rows] = value
         return Properties(*found)
@@ -157,7 +171,7 @@ class Strands:
         layout, size, sampled = self.layout, self.layout.frame.length, self.sampled
         per_force = np.where(self.whole.kind == TWIST, size**3, size)[:, None]
         of_pieces = (size**3 / sampled.EI + per_force * sampled.shear_flexibility).max(axis=1)
-        energies = layout.springs.stiffness * (layout.springs.rows.power(2) @ layout.reach**2)
+        energies = layout.springs.stiffness * (layout.springs.rows.power(2) @ layout.freedom_scale**2)
         found = np.append(of_pieces, size**2 / energies[energies > 0])
         return found if len(found) else np.ones(1)
 
@@ -167,7 +181,7 @@ class Strands:
         layout, size, sampled = self.layout, self.layout.frame.length, self.sampled
         per_length = np.where(self.whole.kind[:, None] == TWIST, sampled.mass / size**2, sampled.mass)
         of_members = (per_length + sampled.rotary_inertia / size**2).mean(axis=1) @ self.whole.lengths
-        return float(of_members + layout.point_masses.diagonal() @ layout.reach**2 / size**2) / 3
+        return float(of_members + layout.point_masses.diagonal() @ layout.freedom_scale**2 / size**2) / 3
 
     @cached_property
     def bars(self) -> "Bars":

@@ -57,12 +57,12 @@ def read_axles(path: Path, report: FileReport) -> Floats:
     offsets, reading = _offsets(place_label, place_label.size * distances, lines)
     forces *= load_label.size * (units.GRAVITY if load_label.dimension is units.MASS else 1)
     if not load_label.dimension and np.abs(forces).max() < 1000:
-        report.doubts.append("the forces name no unit, so they are read in N; for kN, head the column 'force [kN]'")
+        report.warnings.append("the forces name no unit, so they are read in N; for kN, head the column 'force [kN]'")
     if not place_label.dimension and len(offsets) > 1 and np.diff(np.sort(offsets)).min() > 100:
-        report.doubts.append("the offsets name no unit, so they are read in m; for mm, head the column 'offset [mm]'")
+        report.warnings.append("the offsets name no unit, so they are read in m; for mm, head the column 'offset [mm]'")
     table.left_out = [(line, reason) for line, reason in table.left_out if "has no value" not in reason]
     if table.remarks:
-        report.doubts.append("; ".join(table.remarks))
+        report.warnings.append("; ".join(table.remarks))
     report.summary = (
         f"{len(offsets):,} axles, length {offsets.max():.6g} m, total load {forces.sum() / 1e3:.6g} kN; {reading}"
     )
@@ -104,7 +104,7 @@ def _columns(table: Table, report: FileReport) -> tuple[int, int]:
             own.text for n, own in enumerate(labels) if n not in (*places, *loads) and set(own.words) - _NUMBERING
         ]
         if unused:
-            report.doubts.append(f"columns not used: {', '.join(unused)}")
+            report.warnings.append(f"columns not used: {', '.join(unused)}")
         return places[0], loads[0]
     raise InputError("needs one column 'offset [m]' or 'spacing [m]', and one 'force [kN]'; name them so")
 

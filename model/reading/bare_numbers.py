@@ -48,7 +48,7 @@ def _is_in_us_units(given: Mapping[str, Any]) -> bool:
     return any(map(_US_UNIT.search, texts)) and not any(map(_SI_UNIT.search, texts))
 
 
-def _bare_load_doubts(given: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+def _bare_load_warnings(given: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
     for number, load in _entries(given, "load", "loads"):
         is_a_force = not re.search("weight|gravity|dead|curv|temp|thermal", str(load.get("type")).lower())
         if is_a_force and units.is_plain(load.get("value")) and np.any(np.array(load["value"], float)):
@@ -57,19 +57,19 @@ def _bare_load_doubts(given: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
             return
 
 
-def bare_coordinate_doubts(given: Mapping[str, Any], extent: float) -> Iterator[tuple[str, str]]:
+def bare_coordinate_warnings(given: Mapping[str, Any], extent: float) -> Iterator[tuple[str, str]]:
     places = list(given["nodes"].values())
     reading = f"nodes: the coordinates are read as metres, {_IS_SI}, so the frame is {extent:g} m across"
     is_bare = all(map(units.is_plain, places))
     if _is_in_us_units(given):
         if is_bare and len(places) > 1:
             yield "nodes", f'{reading}, though the rest is in US units; give each its unit, as in ["144 in", "12 ft"]'
-        yield from _bare_load_doubts(given)
+        yield from _bare_load_warnings(given)
     elif is_bare and extent > _SUSPECT_SPACING * len(places) and any(map(_MILLIMETRES.search, _texts(given))):
         yield "nodes", f'{reading}; if they are millimetres, say so, as in [0, "4000 mm"]'
 
 
-def bare_length_doubts(given: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+def bare_length_warnings(given: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
     if not _is_in_us_units(given):
         return
     for number, segment in _entries(given, "segment", "segments"):
@@ -77,10 +77,10 @@ def bare_length_doubts(given: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
             reading = f"segment.{number}.length: {segment['length']} is read as metres, {_IS_SI}"
             yield "segments", f'{reading}, though the rest is in US units; give it its unit, as in "24 ft"'
             break
-    yield from _bare_load_doubts(given)
+    yield from _bare_load_warnings(given)
 
 
-def bare_weight_doubts(given: Mapping[str, Any], *, is_dimensionless: bool) -> Iterator[tuple[str, str]]:
+def bare_weight_warnings(given: Mapping[str, Any], *, is_dimensionless: bool) -> Iterator[tuple[str, str]]:
     for number, load in _entries(given, "load", "loads"):
         is_weight = re.search("weight|gravity|dead", str(load.get("type")).lower())
         if is_dimensionless or not is_weight or not units.is_plain(load.get("value")):

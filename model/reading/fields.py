@@ -16,11 +16,11 @@ Sign = Literal["any", "positive", "non-negative"]
 
 
 class Remark(NamedTuple):
-    """About one key: a `doubt` is a warning, a `reading` says what a file held, and a `unit` is a file's own."""
+    """About one key: a `warning` doubts it, a `reading` says what a file held, and a `unit` is a file's own."""
 
     key: str
     text: str
-    kind: Literal["doubt", "reading", "unit"] = "doubt"
+    kind: Literal["warning", "reading", "unit"] = "warning"
 
 
 class Record(BaseModel):
@@ -40,12 +40,12 @@ class Record(BaseModel):
             super().__init__(**values)
         except ValidationError as error:
             raise _first_fault(error) from None
-        for key, message in self._doubts(values) if may_be_mistyped() else ():
+        for key, message in self._warnings(values) if may_be_mistyped() else ():
             remarks.append(Remark(key, message))
         if remarks:
             self._remarks = tuple(remarks)
         for remark in remarks:
-            if remark.kind == "doubt":
+            if remark.kind == "warning":
                 warn(remark.text)
 
     @classmethod
@@ -62,7 +62,7 @@ class Record(BaseModel):
         values = (getattr(self, name) for name in type(self).model_fields)
         return hash(tuple(frozenset(value.items()) if isinstance(value, dict) else value for value in values))
 
-    def keep_doubt(self, key: str, message: str) -> None:
+    def keep_warning(self, key: str, message: str) -> None:
         """Keep a warning with this record until `key` is replaced, so that every result can repeat it."""
         self._remarks += (Remark(key, message),)
 
@@ -73,7 +73,7 @@ class Record(BaseModel):
         meant = [name for name in known if key.lower() in KEY_HINTS.get(name, "").split()]
         return f"did you mean {' or '.join(map(repr, meant))}?" if meant else suggestion(key, known)
 
-    def _doubts(self, given: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+    def _warnings(self, given: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
         """Keys that are written in a way that may not be meant, each with its warning."""
         for key, value in given.items():
             if isinstance(value, str) and "mPa" in value and not isinstance(getattr(self, key, ""), str):
@@ -93,14 +93,17 @@ class Record(BaseModel):
                 if isinstance(part, Record):
                     yield from part.remarks(kind)
 
-    def written_doubts(self) -> Iterator[str]:
-        return self.remarks("doubt")
+    def written_warnings(self) -> Iterator[str]:
+        return self.remarks("warning")
+
+    # Their names in 0.2.0.
+    keep_doubt, written_doubts = keep_warning, written_warnings
 
     def replace(self, **changes: Any) -> Self:
         """A validated copy with some fields changed."""
         with collected():
             copy = type(self)(**{**{name: getattr(self, name) for name in self.model_fields_set}, **changes})
-        # Values are SI by now, so only the first spelling could show a doubt.
+        # Values are SI by now, so only the first spelling could earn a warning.
         copy._remarks = tuple(remark for remark in self._remarks if remark.key not in changes)
         return copy
 

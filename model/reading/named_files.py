@@ -31,10 +31,10 @@ def path_of(name: str | os.PathLike[str]) -> Path:
 
 @dataclass
 class FileReport:
-    """What reading a file found: a sentence on what it holds, and any doubts."""
+    """What reading a file found: a sentence on what it holds, and any warnings."""
 
     summary: str = ""
-    doubts: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
 
 def read_named(
@@ -48,6 +48,6 @@ def read_named(
     except InputError as error:
         raise InputError(str(InputError(error.problem, error.key, file)), key) from None
     shown = Path(file).name
-    doubts = [message.removeprefix(f"{path_of(name)}: ") for message in (*warnings, *report.doubts)]
-    remarks = [Remark(key, f"{shown}: {message}") for message in dict.fromkeys(doubts)]
+    messages = [message.removeprefix(f"{path_of(name)}: ") for message in (*warnings, *report.warnings)]
+    remarks = [Remark(key, f"{shown}: {message}") for message in dict.fromkeys(messages)]
     return found, [*remarks, Remark(key, f"read from {shown}: {report.summary}", "reading")]

@@ -83,7 +83,7 @@ def swing(values: tuple[float, ...]) -> float | None:
     return float(curve.flat[shares.argmax()]) if shares.max() > _FAR else None
 
 
-def swing_doubts(record: Record, cure: str, apart_from: tuple[str, ...] = ()) -> Iterator[tuple[str, str]]:
+def swing_warnings(record: Record, cure: str, apart_from: tuple[str, ...] = ()) -> Iterator[tuple[str, str]]:
     for key in sorted(record.model_fields_set.difference(apart_from)):
         values = getattr(record, key)
         if isinstance(values, tuple) and len(values) > 2 and (furthest := swing(values)) is not None:

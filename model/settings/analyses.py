@@ -106,8 +106,8 @@ class Moving(Stepped):
         train = [Train(name=passage.train, axles=passage.axles)] if passage.train else []
         return self.replace(train=train, axles=() if train else passage.axles, direction=passage.direction, **changes)
 
-    def _doubts(self, given: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
-        yield from super()._doubts(given)
+    def _warnings(self, given: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+        yield from super()._warnings(given)
         key = "train" if self.train else "axles"
         for offsets in ([axle.offset for axle in passage.axles] for passage in self.passages):
             if (repeats := len(set(offsets)) < len(offsets)) or (offsets[0] == 0 and offsets != sorted(offsets)):

@@ -70,7 +70,7 @@ class RayleighRatio(Record):
             raise InputError('takes two modes or two frequencies, as in { ratio = "5%", modes = [1, 3] }')
         return self
 
-    def _doubts(self, given: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+    def _warnings(self, given: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
         if self.ratio >= 0.5 and "%" not in str(given["ratio"]):
             yield "ratio", f'a bare ratio of {self.ratio:g} is {self.ratio:.0%} of critical; write "{self.ratio:g}%"'
 
@@ -106,8 +106,8 @@ class Damped(Record):
             raise InputError(f"contradicts {given[1]}; keep one kind of damping", given[0])
         return self
 
-    def _doubts(self, given: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
-        yield from super()._doubts(given)
+    def _warnings(self, given: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+        yield from super()._warnings(given)
         ratio = self.damping_ratio or 0
         if ratio >= 0.5 and "%" not in str(given["damping_ratio"]):
             yield "damping_ratio", f'a bare damping_ratio of {ratio:g} is {ratio:.0%} of critical; write "{ratio:g}%"'

@@ -111,8 +111,8 @@ class Transient(Stepped):
             raise InputError("is missing; add it", "duration")
         return self
 
-    def _doubts(self, given: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
-        yield from super()._doubts(given)
+    def _warnings(self, given: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+        yield from super()._warnings(given)
         if isinstance(self.history, Sine):
             return
         time, factor = self._points

@@ -156,12 +156,12 @@ def _factors(source: _RecordFile, base_acceleration: float, path: Path, report: 
     _describe(report, series, series.unit)
     if series.unit == "%":
         return series._replace(values=series.values / 100, unit="")
-    if doubt := _unit_doubt(series.unit, abs(base_acceleration * source.scale)):
-        report.doubts.append(f'{doubt}; write ground_motion = "{Path(source.file).name}", which applies its unit')
+    if warning := _unit_warning(series.unit, abs(base_acceleration * source.scale)):
+        report.warnings.append(f'{warning}; write ground_motion = "{Path(source.file).name}", which applies its unit')
     return series
 
 
-def _unit_doubt(unit: str, base_acceleration: float) -> str:
+def _unit_warning(unit: str, base_acceleration: float) -> str:
     """A record may be scaled a few times over, but not by the size of another unit."""
     size = size_in(unit, units.ACCELERATION)
     if not unit or not (size or base_acceleration):
@@ -192,4 +192,4 @@ def _describe(report: FileReport, series: Series, unit: str) -> None:
         f"peak {largest} at {series.time[peak]:.6g} s; {series.layout}"
     )
     if series.remarks:
-        report.doubts.append("; ".join(series.remarks))
+        report.warnings.append("; ".join(series.remarks))

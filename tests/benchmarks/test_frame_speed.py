@@ -29,7 +29,7 @@ def by_opensees(frame, elements):
         inner, last = range(last + 1, last + elements), last + elements - 1
         for n, tag in enumerate(inner, start=1):
             ops.node(tag, *(start + (end - start) * n / elements).tolist())
-        own = span.stock.keys
+        own = span.properties.keys
         section = own["A"], own["E"], own["E"] / 2.6, own["J"], own["Iy"], own["Iz"]
         for n, ends in enumerate(pairwise([tags[span.nodes[0]], *inner, tags[span.nodes[1]]])):
             mass = "-mass", own["density"] * own["A"]

@@ -142,7 +142,7 @@ def test_supports_and_masses_take_lists_of_nodes():
 
 
 def test_a_truss_member_is_a_bar():
-    assert all(stock.is_bar for stock in from_document(document("truss-word")).frame.stocks)
+    assert all(properties.is_bar for properties in from_document(document("truss-word")).frame.section_properties)
 
 
 def test_masses_links_and_springs_need_no_member(tmp_path):

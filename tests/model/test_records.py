@@ -105,7 +105,7 @@ def test_a_history_keeps_its_numbers_and_warns_of_its_unit(file):
     with pytest.warns(bc.InputWarning, match="981 times .* ground_motion"):
         settings = bc.Transient(duration=1, base_acceleration=9.81, history=record)
     assert np.array(settings.history)[:, 1] == pytest.approx(IN_G)
-    assert not list(bc.Transient(duration=1, base_acceleration=0.01, history=record).written_doubts())
+    assert not list(bc.Transient(duration=1, base_acceleration=0.01, history=record).written_warnings())
 
 
 OFFSETS, GAPS, KILONEWTONS = np.array([0, 2.5, 17.5, 20]), np.array([0, 2.5, 15, 2.5]), np.array([170, 170, 200, 90])

@@ -60,7 +60,7 @@ class HarmonicAnalysis(DampedAnalysis[HarmonicResult]):
         return [whole]
 
     @property
-    def doubt(self) -> float:
+    def error_estimate(self) -> float:
         return 1e-8 if self.settings.damping_ratio else 0.0
 
     @property
@@ -106,7 +106,7 @@ class HarmonicAnalysis(DampedAnalysis[HarmonicResult]):
                     scale=max(abs(value), FLOOR * float(peak)),
                     x=place,
                     side=side if sided else None,
-                    doubt=self.doubt,
+                    error_estimate=self.error_estimate,
                     phasor=value,
                     columns={"frequency": hertz},
                 )

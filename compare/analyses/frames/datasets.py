@@ -99,7 +99,9 @@ class FrameModeList(ModeList):
 
     def _could_try_every_theory(self) -> bool:
         frame = self.analysis.frame
-        return self.listing.has_own_mesh or all(stock.is_bar or stock.products.kGAy for stock in frame.stocks)
+        return self.listing.has_own_mesh or all(
+            properties.is_bar or properties.products.kGAy for properties in frame.section_properties
+        )
 
     def leaves_out(self) -> str:
         return str(self.analysis.leaves_out())

@@ -84,7 +84,7 @@ class ResponseAnalysis(OnFrame[Response]):
         values, floors = places.read(exact), FLOOR * exact.peaks[:, 2 * (index >= 6) + (index % 6 >= 3)]
         scales = np.maximum(np.abs(values), floors[:, None])
         rougher = getattr(exact, "rougher", None)
-        doubts = np.abs(places.read(rougher) - values) / scales if rougher else np.zeros(values.shape)
+        error_estimates = np.abs(places.read(rougher) - values) / scales if rougher else np.zeros(values.shape)
         if places.x is None:
             names = list(self.frame.nodes)
             where: list[tuple[dict[str, Setting], Any]] = [({"node": names[n]}, None) for n in places.where]
@@ -93,7 +93,9 @@ class ResponseAnalysis(OnFrame[Response]):
                 ({"member": self.frame.spans[n].name}, float(x)) for n, x in zip(places.where, places.x, strict=True)
             ]
 
-        def target(own: dict[str, Setting], x: float | None, value: Any, scale: float, doubt: float) -> Target | None:
+        def target(
+            own: dict[str, Setting], x: float | None, value: Any, scale: float, error_estimate: float
+        ) -> Target | None:
             if np.isnan(scale):
                 return None
             phasor = value if isinstance(value, complex) else None
@@ -104,7 +106,7 @@ class ResponseAnalysis(OnFrame[Response]):
                 scale=scale,
                 x=x,
                 side=places.side,
-                doubt=doubt,
+                error_estimate=error_estimate,
                 phasor=phasor,
                 columns=own,
             )
@@ -112,7 +114,7 @@ class ResponseAnalysis(OnFrame[Response]):
         return [
             [target(columns | own, x, *numbers) for (own, x), *numbers in zip(where, *rows, strict=True)]
             for columns, *rows in zip(
-                self._columns_of_states(), values.tolist(), scales.tolist(), doubts.tolist(), strict=True
+                self._columns_of_states(), values.tolist(), scales.tolist(), error_estimates.tolist(), strict=True
             )
         ]
 

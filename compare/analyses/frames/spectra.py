@@ -136,8 +136,8 @@ class FrameBuckling(FrameSpectrumAnalysis[FrameBucklingResult]):
         moments = np.abs(exact_solvers.static(frame).end_forces[0, :, :, 3:]).max(axis=(1, 2))
         factor = self.values(self.exact)[-1]
         for span, moment in zip(frame.spans, moments, strict=True):
-            own = span.stock.products_at(0.5)
-            if span.stock.is_bar:
+            own = span.properties.products_at(0.5)
+            if span.properties.is_bar:
                 continue
             tipping = np.pi * np.sqrt(min(own.EIy, own.EIz) * own.GJ) / frame.length
             if factor * moment > self.case.tolerance_for(self.name) * tipping:
@@ -266,7 +266,9 @@ class FrameModal(FrameSpectrumAnalysis[FrameModalResult]):
         by_axis = np.zeros((len(layout.lengths), 3))
         by_axis[own.member, own.kind] = own.sample(xi).mass @ weights * own.lengths
         by_axis[layout.is_bar] = by_axis[layout.is_bar, :1]
-        at_nodes = (layout.point_masses.diagonal() * (np.diff(layout.ties.spread.indptr) > 0))[: layout.first_gap]
+        at_nodes = (layout.point_masses.diagonal() * (np.diff(layout.ties.constraint_matrix.indptr) > 0))[
+            : layout.first_gap
+        ]
         totals = np.einsum("mk,mka->a", by_axis, layout.axes**2) + at_nodes.reshape(-1, 6)[:, :3].sum(axis=0)
         return np.asarray(totals[: 3 if self.frame.in_space else 2])
 

@@ -114,7 +114,7 @@ class MovingAnalysis(AnalysisInTime[MovingResult]):
         return self.exact.bare
 
     @cached_property
-    def doubt(self) -> float:
+    def error_estimate(self) -> float:
         errors = (self.exact.truncation_error, self.exact.moment_truncation_error)
         return float(max(own.max() for own in errors if own is not None))
 
@@ -140,7 +140,7 @@ class MovingAnalysis(AnalysisInTime[MovingResult]):
             quantity=quantity,
             reference=float(peaks[at]),
             scale=float(max(peaks[at], FLOOR * peaks[at[0]].max()) or 1),
-            doubt=0.0 if errors is None else float(errors[at]),
+            error_estimate=0.0 if errors is None else float(errors[at]),
             note=f"{CONVERGED}; {note}".removesuffix("; ") if self.bare else note,
             speed=float(exact.speeds[at[0]]),
             x=float(exact.stations[at[1]]),
@@ -224,7 +224,7 @@ class MovingAnalysis(AnalysisInTime[MovingResult]):
             "critical_speed": exact.critical_speed,
             "acceleration_cutoff": exact.acceleration_cutoff,
             "exact_modes": exact.modes,
-            "truncation_error": self.doubt,
+            "truncation_error": self.error_estimate,
         }
         if trial:
             self.describe_mesh(record, trial)
@@ -238,7 +238,7 @@ class MovingAnalysis(AnalysisInTime[MovingResult]):
             record.facts["converged"] = self.name
             change = exact.peak_deflection.max() / (self.bare.peak_deflection.max() or 1) - 1
             record.notes.append(
-                f"riding mass: the reference is converged, not exact (to about {self.doubt:.0e}); "
+                f"riding mass: the reference is converged, not exact (to about {self.error_estimate:.0e}); "
                 f"the largest deflection is {change:+.2%} from a bare force's"
             )
         if settings.train and len(exact.speeds) > 1:
@@ -251,8 +251,8 @@ class MovingAnalysis(AnalysisInTime[MovingResult]):
         yield Omission("the peaks away from the stations" + ", and between the speeds" * (len(self.settings.speed) > 1))
         yield from super().left_out()
 
-    def doubts(self) -> Iterator[str]:
-        yield from super().doubts()
+    def warnings(self) -> Iterator[str]:
+        yield from super().warnings()
         if self.exact.peak_deflection.max() < 1e-15 * self.beam.length:
             cure = "put the loads and the stations where the beam can move"
             yield f"moving: the history is zero throughout, at every station; {cure}"

@@ -58,7 +58,7 @@ class TransientAnalysis(AnalysisInTime[TransientResult]):
         return np.asarray(self.exact.moment_truncation_error if field == "moment" else self.exact.truncation_error)
 
     @property
-    def doubt(self) -> float:
+    def error_estimate(self) -> float:
         return float(max(self._truncation(field).max() for field in ("deflection", "moment")))
 
     @property
@@ -74,7 +74,7 @@ class TransientAnalysis(AnalysisInTime[TransientResult]):
 
     def peak(self, field: str, station: int) -> Target:
         exact, layout = self.exact, Layout.of(self.beam)
-        peaks, doubt = getattr(exact, f"peak_{field}"), float(self._truncation(field)[station])
+        peaks, error_estimate = getattr(exact, f"peak_{field}"), float(self._truncation(field)[station])
         # A moment that is zero throughout, as at a free end, is judged on the scale that the deflection implies.
         implied = exact.peak_deflection.max() * layout.EI.min() / layout.length**2 if field == "moment" else 0.0
         return Target(
@@ -83,8 +83,8 @@ class TransientAnalysis(AnalysisInTime[TransientResult]):
             reference=float(peaks[station]),
             scale=float(max(peaks[station], FLOOR * max(peaks.max(), implied)) or 1),
             x=float(exact.stations[station]),
-            doubt=doubt,
-            note=f"reference from {exact.modes} exact modes; truncation error about {doubt:.0e}",
+            error_estimate=error_estimate,
+            note=f"reference from {exact.modes} exact modes; truncation error about {error_estimate:.0e}",
         )
 
     def _pairs(self, time: Floats, histories: Floats, peaks: Floats, moments: Floats | None) -> Pairs:
@@ -110,12 +110,14 @@ class TransientAnalysis(AnalysisInTime[TransientResult]):
             raise InputError("its time is past transient.duration; lengthen that")
         value = float(_history(own.exact, entry.quantity, np.array([entry.time]))[0, 0])
         scale = max(abs(value), FLOOR * peak.scale)
-        doubt, note = peak.doubt * peak.scale / scale, f"at t = {entry.time:g} s"
-        return replace(peak, quantity=entry.quantity, reference=value, scale=scale, doubt=doubt, note=note)
+        error_estimate, note = peak.error_estimate * peak.scale / scale, f"at t = {entry.time:g} s"
+        return replace(
+            peak, quantity=entry.quantity, reference=value, scale=scale, error_estimate=error_estimate, note=note
+        )
 
     def describe(self, record: CaseRecord, trial: TransientResult | None) -> None:
         super().describe(record, trial)
-        record.facts |= {"transient_modes": self.exact.modes, "transient_truncation_error": self.doubt}
+        record.facts |= {"transient_modes": self.exact.modes, "transient_truncation_error": self.error_estimate}
         if trial:
             self.describe_mesh(record, trial)
             record.facts["transient_steps"], own = trial.steps, self.settings
@@ -130,8 +132,8 @@ class TransientAnalysis(AnalysisInTime[TransientResult]):
         yield Omission("the static state under weight, and the peaks away from the stations")
         yield from super().left_out()
 
-    def doubts(self) -> Iterator[str]:
-        yield from super().doubts()
+    def warnings(self) -> Iterator[str]:
+        yield from super().warnings()
         if self.exact.peak_deflection.max() < 1e-15 * self.beam.length:
             cure = "put the loads and the stations where the beam can move"
             yield f"transient: the history is zero throughout, at every station; {cure}"

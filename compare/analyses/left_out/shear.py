@@ -44,15 +44,15 @@ def of_beam(beam: Beam, solution: Any, mode: int | None = None) -> Iterator[Omis
 def of_frame(solution: Any) -> Iterator[Omission]:
     """Of a `solution` with one state."""
     layout, frame = solution.layout, solution.layout.frame
-    if all(stock.is_bar or stock.has_shear for stock in frame.stocks):
+    if all(properties.is_bar or properties.has_shear for properties in frame.section_properties):
         return
     flexibilities = []
-    for stock in frame.stocks:
-        given = stock.products
-        in_shear = (None, None) if stock.has_shear else (given.kGAy, given.kGAz)
+    for properties in frame.section_properties:
+        given = properties.products
+        in_shear = (None, None) if properties.has_shear else (given.kGAy, given.kGAz)
         stiffnesses = (given.EA, *in_shear, given.GJ, given.EIy, given.EIz)
         flexibilities.append([0.0 if each is None else 1 / np.mean(each) for each in stiffnesses])
     members, x = np.repeat(np.arange(len(layout.lengths)), len(_SAMPLES)), np.outer(layout.lengths, _SAMPLES)
     squares = (solution.section_forces(members, x.ravel())[0] ** 2).reshape(*x.shape, 6).mean(axis=1)
-    energies = layout.lengths @ (squares * np.array(flexibilities)[layout.stock_of])
+    energies = layout.lengths @ (squares * np.array(flexibilities)[layout.properties_of])
     yield _omission(frame, float(energies[1:3].sum()), float(energies[[0, 3, 4, 5]].sum()))

@@ -51,7 +51,7 @@ def of_members(static: FrameStaticResult, reported: float) -> Iterator[Omission]
 
 def second_order(static: FrameStaticResult) -> Omission:
     frame, what = static.layout.frame, "second-order (P-delta) effects"
-    if any(stock.has("compression") for stock in frame.stocks):
+    if any(properties.has("compression") for properties in frame.section_properties):
         return Omission(f"{what} of the loads' axial forces; and a member's own compression, from its N")
     is_bent = np.abs(static.end_forces[..., 3:]).max(initial=0) > 1e-6 * static.peaks[0, 2] * frame.length
     factor = exact_solvers.critical_factor_under(frame, _LEAST_FACTOR_FOR_FIRST_ORDER if is_bent else 1.0)

@@ -158,8 +158,8 @@ def _sampled_forces(static: FrameStaticResult) -> Floats:
     forces = static.section_forces(members, x.ravel())[0].reshape(*x.shape, 6)
     forces[np.abs(forces) < 1e-9 * np.repeat(static.peaks[0, 2:], 3)] = 0
     for index, span in enumerate(layout.frame.spans):
-        if span.stock.has("compression"):
-            forces[index, :, 0] -= span.stock.value("compression", _SAMPLES)
+        if span.properties.has("compression"):
+            forces[index, :, 0] -= span.properties.value("compression", _SAMPLES)
     return np.asarray(forces)
 
 
@@ -167,12 +167,14 @@ def lengths_of_frame(static: FrameStaticResult) -> Iterator[Unbraced]:
     """Between the joints and the supports, with the section of the member that is most heavily bent."""
     layout, forces = static.layout, _sampled_forces(static)
     spans = layout.frame.spans
-    at_middle: dict[Any, Any] = {stock: stock.products_at(0.5) for stock in layout.frame.stocks}
+    at_middle: dict[Any, Any] = {
+        properties: properties.products_at(0.5) for properties in layout.frame.section_properties
+    }
     for run, is_cantilever in _straight_runs(layout):
         members = [member for member, _ in run]
         span = spans[members[int(np.abs(forces[members, :, 4:]).max(axis=(1, 2)).argmax())]]
-        products, keys = at_middle[span.stock], span.stock.keys
-        if products.EIy is None or span.stock.has("winkler"):
+        products, keys = at_middle[span.properties], span.properties.keys
+        if products.EIy is None or span.properties.has("winkler"):
             continue
         along = np.concatenate(
             [forces[member, ::-1] if is_backwards else forces[member] for member, is_backwards in run]
@@ -199,10 +201,10 @@ def lengths_of_frame(static: FrameStaticResult) -> Iterator[Unbraced]:
 def _least_rigidities_of_bars(layout: FrameLayout) -> Floats:
     """For each member; NaN unless it is a bar whose section is known."""
     least = []
-    for stock in layout.frame.stocks:
-        known = [np.mean(EI) for EI in (stock.products.EIy, stock.products.EIz) if EI is not None]
-        least.append(min(known) if known and stock.is_bar else np.nan)
-    return np.asarray(np.array(least)[layout.stock_of])
+    for properties in layout.frame.section_properties:
+        known = [np.mean(EI) for EI in (properties.products.EIy, properties.products.EIz) if EI is not None]
+        least.append(min(known) if known and properties.is_bar else np.nan)
+    return np.asarray(np.array(least)[layout.properties_of])
 
 
 def bars_between_their_ends(static: FrameStaticResult) -> Estimate:
@@ -219,7 +221,9 @@ def bars_between_their_ends(static: FrameStaticResult) -> Estimate:
 
 def lowest_bending_of_bars(layout: FrameLayout) -> Estimate:
     """The circular frequency of a pinned span, in place of a factor."""
-    masses = np.array([np.mean(stock.products.mass) or np.nan for stock in layout.frame.stocks])[layout.stock_of]
+    masses = np.array([np.mean(properties.products.mass) or np.nan for properties in layout.frame.section_properties])[
+        layout.properties_of
+    ]
     omega = np.nan_to_num((pi / layout.lengths) ** 2 * np.sqrt(_least_rigidities_of_bars(layout) / masses), nan=inf)
     if not omega.min(initial=inf) < inf:
         return Estimate()

@@ -57,10 +57,10 @@ def _weighted(beam: Beam, result: ModalResult, modes: int) -> Floats:
         [],
         layout.sample(((x[: len(width)] - layout.x[interval]) / layout.lengths[interval])[:, None], interval),
     )
-    for quantity, spread, points in (
+    for quantity, per_length, points in (
         ("deflection", own.mass, layout.point_mass),
         ("rotation", own.rotary_inertia, layout.point_inertia),
     ):
-        weights = np.append(spread[:, 0] * width, points)
+        weights = np.append(per_length[:, 0] * width, points)
         parts.append(result.at(quantity, x[weights > 0]) * np.sqrt(weights[weights > 0]))
     return np.concatenate(parts, axis=1)

@@ -17,7 +17,7 @@ _POISSON = 0.3
 def write_frame(meshed: MeshedFrame, *, line_loads: bool = False, scale: float = 1.0) -> str:
     """`scale` multiplies the loads."""
     frame, is_modal = meshed.frame, meshed.job.analysis == "modal"
-    beams = [element for element in meshed.elements if not element.stock.is_bar]
+    beams = [element for element in meshed.elements if not element.properties.is_bar]
     decline_if(
         {
             "CalculiX's line loads are pressures, and are written as nodal forces": line_loads,
@@ -41,7 +41,7 @@ def write_frame(meshed: MeshedFrame, *, line_loads: bool = False, scale: float =
 class _Writer:
     def __init__(self, meshed: MeshedFrame) -> None:
         self.meshed, self.held = meshed, meshed.held()
-        beams = [n for n, element in enumerate(meshed.elements) if not element.stock.is_bar]
+        beams = [n for n, element in enumerate(meshed.elements) if not element.properties.is_bar]
         self.middles = dict(zip(beams, count(len(meshed.points) + 1)))
         self.on_beams = {node for n in beams for node in meshed.elements[n].nodes}
         self.numbers = count(len(meshed.points) + len(meshed.elements) + 1)
@@ -57,7 +57,7 @@ class _Writer:
     def elements(self) -> Iterator[str]:
         for n, element in enumerate(self.meshed.elements):
             name, (first, last) = f"E{n + 1}", element.nodes
-            if element.stock.is_bar:
+            if element.properties.is_bar:
                 yield from (f"*ELEMENT, TYPE=T3D2, ELSET={name}", line(n + 1, first, last))
                 area = float(element.own.EA / 2e11)
                 yield from _material(name, 2e11, 0.0, element.mass / area)
@@ -74,11 +74,11 @@ class _Writer:
 
     def _section(self, element: Element) -> tuple[str, list[float], float, float]:
         """Its own; or, in a plane frame, the square with its stiffnesses."""
-        stock, own = element.stock, element.own
-        E, G, poisson = (stock.value(key, 0.5) for key in ("E", "G", "poisson"))
+        properties, own = element.properties, element.own
+        E, G, poisson = (properties.value(key, 0.5) for key in ("E", "G", "poisson"))
         poisson = E / (2 * G) - 1 if E and G else _POISSON if poisson is None else poisson
-        section = stock.keys.get("section")
-        if section and section.shape != "I" and not stock.varies:
+        section = properties.keys.get("section")
+        if section and section.shape != "I" and not properties.varies:
             return *outline_of(section), section.area, float(poisson)
         if self.meshed.frame.in_space:
             raise Declined(

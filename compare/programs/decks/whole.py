@@ -194,9 +194,9 @@ class Whole:
 
     def _arm_equations(self, arm: Arm) -> Iterator[Equation]:
         leader, follower = arm.nodes
-        reach = self.model.position(follower, arm.where) - self.model.position(leader, arm.where)
+        lever = self.model.position(follower, arm.where) - self.model.position(leader, arm.where)
         for direction in arm.directions:
-            led = direction + six(np.cross(reach, direction[:3]), turning=True)
+            led = direction + six(np.cross(lever, direction[:3]), turning=True)
             yield Equation(arm.where, ((follower, direction), (leader, -led)))
 
     def _equation(self, equation: Equation) -> Keys | None:

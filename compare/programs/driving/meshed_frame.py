@@ -13,7 +13,7 @@ from ....model.frames.directions import MOTIONS, padded
 from ....model.frames.kinematics import kinematics_of
 from ....model.frames.layout import layout_of
 from ....model.frames.loading import FrameLoading
-from ....model.frames.members import Products, Stock
+from ....model.frames.members import Products, SectionProperties
 from ....model.frames.strands import Strands
 from .job import Answer, Job
 from .meshed import decline_if
@@ -31,7 +31,7 @@ class Element(NamedTuple):
     nodes: tuple[int, int]
     length: float
     axes: Floats
-    stock: Stock
+    properties: SectionProperties
     own: Products
     releases: tuple[tuple[str, ...], tuple[str, ...]]
     loads: Floats
@@ -45,13 +45,13 @@ class Element(NamedTuple):
         h, even, odd = self.length, self.loads.mean(axis=0), (self.loads[1] - self.loads[0]) / 2
         ends = np.zeros((2, 6))
         ends[:, :3] = even * h / 2 + np.outer([-1, 1], odd * h / 6)
-        if self.stock.is_bar:
+        if self.properties.is_bar:
             return ends
         for way, about, sign, EI, kGA in (
             (1, 5, 1, self.own.EIz, self.own.kGAy),
             (2, 4, -1, self.own.EIy, self.own.kGAz),
         ):
-            sway = odd[way] * h**2 / 60 / (1 + (12 * EI / (kGA * h**2) if self.stock.has_shear else 0))
+            sway = odd[way] * h**2 / 60 / (1 + (12 * EI / (kGA * h**2) if self.properties.has_shear else 0))
             ends[:, way] += np.array([-1, 1]) * 2 * sway / h
             ends[:, about] = sign * (np.array([1, -1]) * even[way] * h**2 / 12 - sway)
         return ends
@@ -82,7 +82,7 @@ class MeshedFrame:
         is_too_stiff = any(
             element.own.EA * self.layout.lengths[element.member] ** 2 > 1e11 * element.own.EIz
             for element in self.elements
-            if not element.stock.is_bar
+            if not element.properties.is_bar
         )
         decline_if({"it cannot solve members that do not stretch (EA L²/EI over 1e11)": is_too_stiff})
 
@@ -95,7 +95,7 @@ class MeshedFrame:
                 f"the adapters take no {self.job.analysis} analysis of a frame": self.job.analysis == "harmonic",
                 "the adapters take no frame without a member": not frame.spans,
                 "the adapters give a frame no bed, and no compression but that of its loads": any(
-                    stock.has(key) for stock in frame.stocks for key in extras
+                    properties.has(key) for properties in frame.section_properties for key in extras
                 ),
                 "the adapters give a frame no semi-rigid ends": any(any(own.values()) for own in releases),
                 "temperature and curvature loads are not carried over": self.is_loaded
@@ -128,7 +128,7 @@ class MeshedFrame:
         if layout.is_bar[member]:
             self._add_loads_across_bar(member, nodes)
         for n, (start, end) in enumerate(pairwise(x)):
-            own = span.stock.products_at((start + end) / 2 / span.length)
+            own = span.properties.products_at((start + end) / 2 / span.length)
             if not self.frame.in_space:  # the motions that these act on are held
                 own = own._replace(EIy=own.EIz, GJ=own.EIz, kGAz=own.kGAy, polar=0.0)
             released = (
@@ -141,7 +141,7 @@ class MeshedFrame:
                 ends,
                 end - start,
                 axes,
-                span.stock,
+                span.properties,
                 own,
                 (tuple(released[0]), tuple(released[1])),
                 self._line_loads(member, start, end),
@@ -188,7 +188,7 @@ class MeshedFrame:
         turned = [own.axes for parts in (frame.supports, frame.links, frame.masses) for own in parts]
         decline_if({"the adapters give a frame no turned supports, links or masses": any(turned)})
         freedom = kinematics.vibrating if self.job.analysis == "modal" else kinematics.at_rest
-        spins = layout.ties.free[np.diff(freedom.spread.indptr)[layout.ties.free] == 0]
+        spins = layout.ties.free[np.diff(freedom.constraint_matrix.indptr)[layout.ties.free] == 0]
         decline_if({"a member of it spins freely": (spins >= layout.first_gap).any()})
         absent = np.setdiff1d(np.arange(layout.first_gap), layout.exists)
         held = {(int(column) // 6 + 1, int(column) % 6): 0.0 for column in (*spins, *absent)}

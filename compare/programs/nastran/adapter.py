@@ -40,7 +40,7 @@ class Mystran:
     def solve(self, job: Job) -> Answer:
         if job.frame:
             meshed = MeshedFrame(job, job.frame)
-            has_rods = any(element.stock.is_bar for element in meshed.elements)
+            has_rods = any(element.properties.is_bar for element in meshed.elements)
             decline_if({"its rods take no part in buckling": job.analysis == "buckling" and has_rods})
             meshed.decline_members_that_do_not_stretch()
             output = self._last_output(write_frame(meshed))

@@ -20,7 +20,7 @@ def write_frame(meshed: MeshedFrame, *, line_loads: bool = False) -> str:
     decline_if(
         {
             "CBAR has no distributed rotary inertia; use the shear or euler-bernoulli theory": is_modal
-            and any(stock.has_rotary_inertia for stock in frame.stocks),
+            and any(properties.has_rotary_inertia for properties in frame.section_properties),
             "SOL 103 leaves out the stiffness of a preload": meshed.is_preloaded,
             "a spring on an equation is not written": any(equation.stiffness for equation in frame.equations),
             "a mass that differs by direction is not written": any(np.ptp(own[:3]) for own in meshed.masses().values()),
@@ -58,11 +58,11 @@ class _Writer:
     def elements(self) -> Iterator[str]:
         numbers: dict[tuple[object, ...], int] = {}
         for number, element in enumerate(self.meshed.elements, start=1):
-            key = (element.stock.is_bar, element.stock.has_shear, *element.own)
+            key = (element.properties.is_bar, element.properties.has_shear, *element.own)
             if key not in numbers:
                 numbers[key] = len(numbers) + 1
                 yield from _properties(numbers[key], element)
-            if element.stock.is_bar:
+            if element.properties.is_bar:
                 yield card("CROD", number, numbers[key], *element.nodes)
             else:
                 yield card(
@@ -109,7 +109,7 @@ class _Writer:
         masses = meshed.masses()
         inertias: dict[int, Floats] = {node: np.diag(own[3:]) for node, own in masses.items()}
         for element in meshed.elements if meshed.job.analysis == "modal" else ():
-            for node in element.nodes if element.own.polar and not element.stock.is_bar else ():
+            for node in element.nodes if element.own.polar and not element.properties.is_bar else ():
                 twist = element.own.polar * element.length / 2 * np.outer(element.axes[0], element.axes[0])
                 inertias[node] = inertias.get(node, np.zeros((3, 3))) + twist
         for node, I in inertias.items():
@@ -135,7 +135,7 @@ class _Writer:
                     yield card(name, 2, node, "", 1.0, *vector.tolist())
         for number, element in enumerate(meshed.elements, start=1) if line_loads else ():
             for axis in np.flatnonzero(element.loads.any(axis=0)):
-                decline_if({"PLOAD1 cannot load a CROD": element.stock.is_bar})
+                decline_if({"PLOAD1 cannot load a CROD": element.properties.is_bar})
                 first, last = element.loads[:, axis].tolist()
                 yield card("PLOAD1", 2, number, f"F{'XYZ'[axis]}E", "FR", 0.0, first, 1.0, last)
 
@@ -145,10 +145,12 @@ def _properties(number: int, element: Element) -> Iterator[str]:
     own, E, G = element.own, _MODULUS, _MODULUS / 2.6
     area = float(own.EA / E)
     yield card("MAT1", number, E, G)
-    if element.stock.is_bar:
+    if element.properties.is_bar:
         yield card("PROD", number, number, area, "", "", element.mass)
         return
-    shear = [*[""] * 9, float(own.kGAy / (G * area)), float(own.kGAz / (G * area))] if element.stock.has_shear else []
+    shear = (
+        [*[""] * 9, float(own.kGAy / (G * area)), float(own.kGAz / (G * area))] if element.properties.has_shear else []
+    )
     yield card(
         "PBAR", number, number, area, float(own.EIz / E), float(own.EIy / E), float(own.GJ / G), element.mass, *shear
     )

@@ -42,7 +42,7 @@ class _Model:
 
     def _decline_what_it_lacks(self) -> None:
         meshed, frame, is_modal = self.meshed, self.meshed.frame, self.job.analysis == "modal"
-        beams = [element for element in meshed.elements if not element.stock.is_bar]
+        beams = [element for element in meshed.elements if not element.properties.is_bar]
         followers = [node for link in frame.links for node in link.nodes[1:]]
         decline_if(
             {
@@ -51,10 +51,10 @@ class _Model:
                     for own in beams
                 ),
                 "its elements with shear have rotary inertia too": is_modal
-                and any(own.mass and own.stock.theory == "shear" for own in beams),
+                and any(own.mass and own.properties.theory == "shear" for own in beams),
                 "its lumped mass has no rotary or torsional inertia": is_modal
                 and self.job.case.fem.mass == "lumped"
-                and any(own.own.polar or own.stock.has_rotary_inertia for own in beams),
+                and any(own.own.polar or own.properties.has_rotary_inertia for own in beams),
                 "its truss takes no axial force into its stiffness": self.is_stressed
                 and len(beams) < len(meshed.elements),
                 "it has no general equations, and no partly rigid links": frame.equations
@@ -69,7 +69,7 @@ class _Model:
         )
 
     def _has_shear(self, element: Element) -> bool:
-        return element.stock.has_shear or (element.stock.has_rotary_inertia and self.job.analysis == "modal")
+        return element.properties.has_shear or (element.properties.has_rotary_inertia and self.job.analysis == "modal")
 
     def _new_tag(self) -> int:
         self._tag += 1
@@ -96,7 +96,7 @@ class _Model:
         """With an area of 1, its torsional inertia is mass × J, so J is chosen to give the member's."""
         ops, own, ends = self.ops, element.own, (tag, *element.nodes)
         consistent = [] if self.job.case.fem.mass == "lumped" else ["-cMass"]
-        if element.stock.is_bar:
+        if element.properties.is_bar:
             ops("uniaxialMaterial", "Elastic", material := self._new_tag(), own.EA)
             ops("element", "Truss", *ends, 1.0, material, "-rho", element.mass, "-cMass", len(consistent))
             return
@@ -106,7 +106,7 @@ class _Model:
         G, mass = own.GJ / J, ("-mass", element.mass, *consistent)
         if self._has_shear(element):
             shear = [
-                kGA / G if element.stock.has_shear else 1e9 * own.EIz / element.length**2 / G
+                kGA / G if element.properties.has_shear else 1e9 * own.EIz / element.length**2 / G
                 for kGA in (own.kGAy, own.kGAz)
             ]
             section = (E, G, 1.0, J, own.EIy / E, own.EIz / E, *shear)

@@ -44,8 +44,10 @@ def buckling_factors(unloaded: list[float], loaded: list[float], count: int) -> 
     """From its tangent matrices without the load and with it."""
     size = round(len(unloaded) ** 0.5)
     elastic, softened = (np.reshape(own, (size, size)) for own in (unloaded, loaded))
-    softening = elastic - softened
-    inverses = eigh((softening + softening.T) / 2, (elastic + elastic.T) / 2, eigvals_only=True)[::-1][:count]
+    geometric_stiffness = elastic - softened
+    inverses = eigh((geometric_stiffness + geometric_stiffness.T) / 2, (elastic + elastic.T) / 2, eigvals_only=True)[
+        ::-1
+    ][:count]
     if len(inverses) < count or inverses[-1] <= 0:
         raise Declined(f"this mesh has fewer than {count} buckling modes")
     return np.asarray(1 / inverses)

@@ -155,7 +155,7 @@ class FramePlacer(Placing):
         """The members that have a load between their ends."""
         loads = self.frame.loads
         if any(isinstance(load, FrameWeight) for load in loads):
-            return {n for n, span in enumerate(self.frame.spans) if np.any(span.stock.products.mass)}
+            return {n for n, span in enumerate(self.frame.spans) if np.any(span.properties.products.mass)}
         return {
             n
             for load in loads

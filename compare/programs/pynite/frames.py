@@ -25,12 +25,12 @@ def solve_frame(job: Job, frame: Frame) -> Answer:
             "it has no links": frame.links or frame.equations,
             "it has no rotary inertia, and no mass that acts one way": is_modal
             and (
-                any(stock.has_rotary_inertia for stock in frame.stocks)
+                any(properties.has_rotary_inertia for properties in frame.section_properties)
                 or any(np.ptp(own[:3]) or own[3:].any() for own in meshed.masses().values())
             ),
             "the adapter gives it only consistent mass": is_modal and job.case.fem.mass == "lumped",
             "it condenses a released member's mass, which does not give a bar's": is_modal
-            and any(own.stock.is_bar and own.mass for own in meshed.elements),
+            and any(own.properties.is_bar and own.mass for own in meshed.elements),
             "this mesh has too few unknowns for its solvers": 6 * len(meshed.points) - len(meshed.held())
             <= (job.modes if is_modal else 0),
         }
@@ -66,7 +66,7 @@ def _calls(meshed: MeshedFrame) -> Iterator[tuple[object, ...]]:
 def _member(name: str, element: Element) -> Iterator[tuple[object, ...]]:
     """With an area of 1, its torsional inertia is mass × J, so J is chosen to give the member's."""
     own, E, releases = element.own, element.own.EA, element.releases
-    if element.stock.is_bar:
+    if element.properties.is_bar:
         rigidity = E * element.length**2
         own, releases = (
             own._replace(EIz=rigidity, EIy=rigidity, GJ=rigidity, polar=0),

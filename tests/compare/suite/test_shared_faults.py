@@ -11,7 +11,7 @@ from beamcheck.model.beams.sections import Outline
 from beamcheck.model.beams.segment import Segment
 from beamcheck.model.frames import layout, loading, results, strands
 from beamcheck.model.frames.constraints import Elimination
-from beamcheck.model.frames.members import Stock
+from beamcheck.model.frames.members import SectionProperties
 from beamcheck.model.settings.damping import Damped
 
 pytestmark = pytest.mark.filterwarnings("ignore::beamcheck.InputWarning")
@@ -73,15 +73,15 @@ def first_term(rows):
 
 PRODUCTS = ("GJ", "EIz", "EIy", "kGAy", "kGAz", "mass", "rotary_z", "rotary_y", "polar")
 FAULTS = {
-    "EA": (result_of(Stock, "products_at", field("EA")), "pitched-portal"),
-    **{name: (result_of(Stock, "products_at", field(name)), "skew-cantilever") for name in PRODUCTS},
+    "EA": (result_of(SectionProperties, "products_at", field("EA")), "pitched-portal"),
+    **{name: (result_of(SectionProperties, "products_at", field(name)), "skew-cantilever") for name in PRODUCTS},
     **{
         name: (result_of(Outline, name), "three-sections")
         for name in ("area", "second_moment_sideways", "torsion_constant", "shear_coefficient_sideways")
     },
     "second moment": (result_of(Outline, "second_moment"), "frame-bridge"),
     **{
-        name: (result_of(strands, "_of_stock", item(index)), "bed-bar-and-spring")
+        name: (result_of(strands, "_strand_properties", item(index)), "bed-bar-and-spring")
         for index, name in ((2, "mass and bed's mass"), (4, "winkler"), (5, "pasternak"), (6, "compression"))
     },
     "a bar's mass": (result_of(strands.Strands, "mass"), "bed-bar-and-spring"),
