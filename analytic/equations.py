@@ -145,9 +145,28 @@ class Equations:
             terms.append(derivative / k)
         return np.array(terms)
 
+    def solutions(self, h: Floats, forcing: Floats) -> Any:
+        """The series, [trial, interval, k, 4, column], of the four solutions that start as the identity.
+
+        Further columns start from nothing, and solve y′ = Ay + b for each b in `forcing`, [k, interval, 4, load].
+        """
+        X, loads = self.matrix * h[:, None, None], forcing.shape[-1]
+        terms = [np.broadcast_to(np.eye(4, 4 + loads), (*X.shape[:-1], 4 + loads))]
+        for k in range(1, _terms_needed(float((self.wavenumber * h).max(initial=0)))):
+            derivative = X @ terms[-1]
+            if k <= len(forcing):
+                derivative[..., 4:] += forcing[k - 1] * h[:, None, None]
+            terms.append(derivative / k)
+        return np.stack(terms, axis=2)
+
     def read(self, quantity: str, pieces: "Pieces", series: Floats) -> Floats:
         """A quantity's series, [k, trial, piece], from the state's."""
         return np.asarray(np.einsum("ktpi,tpi->ktp", series, self.readout(quantity)[:, pieces.interval]))
+
+
+def _terms_needed(phase: float) -> int:
+    """For round-off, on a piece of so many radians. With no waves at all, a sloping load still gives a quintic."""
+    return next((6 + n for n in range(TERMS - 6) if phase ** (n + 1) / factorial(n + 1) < 1e-16), TERMS)
 
 
 _EVEN_AND_ODD = np.array([[1 / factorial(k), 1 / factorial(k + 1)] for k in range(TERMS - 2, -1, -2)])[..., None, None]

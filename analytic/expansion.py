@@ -49,6 +49,11 @@ class Expansion:
         """[power, piece, 4, solution]."""
         return np.ascontiguousarray(self._states[:, ::-1].sum(axis=1).transpose(1, 3, 0, 2))
 
+    @cached_property
+    def solutions(self) -> Floats:
+        """[power, piece, k, 4, solution]."""
+        return np.ascontiguousarray(self._states.transpose(2, 4, 1, 0, 3))
+
     def series(self, quantity: str) -> Floats:
         """[power, piece, k, solution]."""
         if quantity not in self._series:

@@ -180,8 +180,11 @@ class VaryingEquations(Equations):
         _expanded.add(self.layout)
         return _expansion(self.layout, float(self.factor[0]), h.tobytes())
 
-    def _expand(self, h: Floats, intervals: Any, start: Any, loads: Sequence[Any] = ((), ())) -> Any:
-        """The state's series, [4, k, trial, piece, solution], from `start`, [4, trial, piece, solution]."""
+    def _expand(self, h: Floats, intervals: Any, start: Any, forcing: Sequence[Any] = ((), (), ())) -> Any:
+        """The state's series, [4, k, trial, piece, solution], from `start`, [4, trial, piece, solution].
+
+        `forcing` holds the series that add to w′, θ′ and V′.
+        """
         d, g, flexibility, kappa, e = (
             self._coefficients[n][..., intervals] for n in ("d", "g", "flexibility", "kappa", "e")
         )
@@ -189,11 +192,11 @@ class VaryingEquations(Equations):
         y[:, 0] = start
         w, theta, V, N = y
         for k in range(TERMS - 1):
-            intensity, curvature = (load[k][..., None] if k < len(load) else 0.0 for load in loads)
+            on_w, on_theta, on_V = (series[k] if k < len(series) else 0.0 for series in forcing)
             step = h[:, None] / (k + 1)
-            w[k + 1] = (_times(d, theta, k) + _times(g, V, k)) * step
-            theta[k + 1] = (_times(flexibility, N, k) - curvature) * step
-            V[k + 1] = (_times(kappa, w, k) - intensity) * step
+            w[k + 1] = (_times(d, theta, k) + _times(g, V, k) + on_w) * step
+            theta[k + 1] = (_times(flexibility, N, k) + on_theta) * step
+            V[k + 1] = (_times(kappa, w, k) + on_V) * step
             N[k + 1] = (_times(e, theta, k) - _times(d, V, k)) * step
         return y
 
@@ -227,10 +230,17 @@ class VaryingEquations(Equations):
         return super().rows_at(quantity, h, places)
 
     def forced(self, pieces: Pieces, start: Floats, intensity: Floats, curvature: Floats) -> Floats:
-        y = self._expand(
-            pieces.h[pieces.interval], pieces.interval, np.moveaxis(start, -1, 0)[..., None], (intensity, curvature)
-        )
+        forcing = [(), *(-np.asarray(series)[..., None] for series in (curvature, intensity))]
+        y = self._expand(pieces.h[pieces.interval], pieces.interval, np.moveaxis(start, -1, 0)[..., None], forcing)
         return np.asarray(np.moveaxis(y[..., 0], 0, -1))
+
+    def solutions(self, h: Floats, forcing: Floats) -> Any:
+        if not forcing.size and (expansion := self._expansion(h)):
+            return expansion.at(self.omega2, expansion.solutions)
+        columns = 4 + forcing.shape[-1]
+        start = np.broadcast_to(np.eye(4, columns)[:, None, None], (4, len(self.omega2), len(h), columns))
+        padded = np.pad(np.moveaxis(forcing, 2, 0), ((0, 0), (0, 0), (0, 0), (4, 0)))
+        return self._expand(h, slice(None), start, list(padded[:3])).transpose(2, 3, 1, 0, 4)
 
     def read(self, quantity: str, pieces: Pieces, series: Floats) -> Floats:
         return np.asarray(self._quantity(quantity, pieces.interval, np.moveaxis(series, -1, 0)[..., None])[..., 0])

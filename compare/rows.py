@@ -4,7 +4,7 @@ from cmath import isfinite
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, Self
 
-from ..model.frames.directions import MOTIONS, REACTIONS, SECTION_FORCES
+from ..model.frames.freedoms import MOTIONS, REACTIONS, SECTION_FORCES
 from ..model.results import lag
 
 Setting = str | int | float | bool | None

@@ -15,7 +15,7 @@ from .reading.fields import Record, Tolerance, several
 from .reading.positions import with_places
 from .settings.analyses import ANALYSES, Buckling, Fem, Modal, Moving, Static
 from .settings.damping import Stepped
-from .settings.forced import Harmonic, Transient, base_vector, driven
+from .settings.forced import Harmonic, Transient, driven, harmonic_loads
 from .settings.published import Published
 
 _Entry = Annotated[str, BeforeValidator(lambda value: str(value) if isinstance(value, int | float | date) else value)]
@@ -174,7 +174,7 @@ class Case(Record):
                 frame.require_nodes(settings.nodes, f"{name}.nodes")
                 frame.members_called(settings.members, f"{name}.members")
         if self.harmonic:
-            base_vector(frame, self.harmonic)
+            harmonic_loads(frame, self.harmonic)
         if self.modal and self.modal.preload and not frame.is_loaded:
             raise InputError("needs a load to cause the axial force; add one, or remove it", "modal.preload")
 

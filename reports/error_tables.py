@@ -7,7 +7,7 @@ from functools import partial
 from math import tau
 
 from ..compare.rows import Row, percent
-from ..model.frames.directions import MOTIONS, REACTIONS, SECTION_FORCES
+from ..model.frames.freedoms import MOTIONS, REACTIONS, SECTION_FORCES
 from .columns import Column, Footnotes, build, measured, plain
 from .content import Table
 from .numbers import POSITION, display_unit, figures, in_us_or_bare

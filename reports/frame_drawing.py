@@ -8,7 +8,8 @@ import numpy as np
 from ..compare.charts import on_paper
 from ..model import Case, Frame
 from ..model.arrays import Floats
-from ..model.frames.directions import MOTIONS, about_axes, padded, six_axes
+from ..model.frames.directions import about_axes, padded, six_axes
+from ..model.frames.freedoms import MOTIONS
 from ..model.frames.layout import layout_of
 from ..model.frames.loads import FrameDistributed, FrameForce, FrameMoment, FrameWeight, OnMembers
 from .content import one_line

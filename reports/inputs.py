@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ..model.frames.directions import MOTIONS
+from ..model.frames.freedoms import MOTIONS
 from ..model.settings.analyses import ANALYSES
 from .content import Table
 from .numbers import POSITION, with_unit

@@ -70,7 +70,7 @@ class Assembly:
         )
 
     @cached_property
-    def _at_rest(self) -> Floats:
+    def at_rest(self) -> Floats:
         stiffness: Floats = self.equations.stiffness(np.zeros(1), np.zeros(1))[0]
         stiffness[:, :2] = stiffness[:, :, :2] = 0
         return stiffness
@@ -78,7 +78,7 @@ class Assembly:
     @cached_property
     def elastic(self) -> Elastic:
         springs, used, size = self.layout.springs, self.deforms[:, 2:].ravel(), self.layout.frame.length
-        blocks = self._at_rest[self.equations.kind_of, 2:, 2:]
+        blocks = self.at_rest[self.equations.kind_of, 2:, 2:]
         flexibility, stiffness = (
             sparse.block_diag([block_diagonal(own)[used][:, used], sparse.diags_array(diagonal)], format="csr")
             for own, diagonal in ((inverse_2x2(blocks), 1 / springs.stiffness), (blocks, springs.stiffness))
@@ -96,7 +96,7 @@ class Assembly:
 
     def remainders(self, omega2: Any, factor: Floats) -> Any:
         """Each distinct piece's part of D, [trial, distinct piece, 4, 4]."""
-        return self.equations.stiffness(omega2, factor) - self._at_rest
+        return self.equations.stiffness(omega2, factor) - self.at_rest
 
     @cached_property
     def nodal(self) -> tuple[Matrix, Matrix]:

@@ -4,7 +4,9 @@ import numpy as np
 from scipy import sparse
 
 from ...model.arrays import Floats
+from ...model.frames.freedoms import END, FREEDOMS, START
 from ...model.frames.loading import FrameLoading
+from ...model.frames.piece_loads import PieceLoads
 from ...model.frames.strands import ALONG_Y, ALONG_Z, Division, Strands
 from ..quadrature import gauss_legendre
 
@@ -40,19 +42,20 @@ def geometric_stiffness(strands: Strands) -> sparse.csr_array:
 
 def loads_across(loading: FrameLoading) -> Floats:
     """Each bar hands what acts across it to its ends: the far end takes their moment about the first."""
-    layout, (xi, weights) = loading.layout, gauss_legendre(_POINTS)
+    layout, points, (xi, weights) = loading.layout, loading.points, gauss_legendre(_POINTS)
     if not layout.is_bar.any():
-        return np.zeros(layout.size)
+        return np.zeros((layout.size, len(loading)))
     pieces = Division.at_joints(loading.strands, *loading.joints)
-    pieces = pieces.only(layout.is_bar[pieces.member])
-    x, is_on_bar = pieces.x(xi), layout.is_bar[loading.point_members]
-    members = np.append(np.repeat(pieces.member, len(xi)), loading.point_members[is_on_bar])
-    levers, count = np.append(x, loading.point_x[is_on_bar]), len(layout.lengths)
-
-    at_ends = np.zeros((count, 2, 6))
+    pieces, count = pieces.only(layout.is_bar[pieces.member]), len(layout.lengths)
+    at_ends = np.zeros((count, 2, FREEDOMS, len(loading)))
     for way in (ALONG_Y, ALONG_Z):
-        intensity = loading.intensity(pieces.member, np.full(len(pieces), way), pieces.middles, x)
-        forces = np.append(intensity * weights * pieces.lengths[:, None], loading.point_loads[is_on_bar, way])
-        at_ends[:, 1, way] = np.bincount(members, forces * levers, count) / layout.lengths
-        at_ends[:, 0, way] = np.bincount(members, forces, count) - at_ends[:, 1, way]
-    return np.asarray(layout.ends.T @ at_ends.ravel())
+        on_bars = points.values[:, way] * layout.is_bar[points.member]
+        force = loading.in_each_set(points.case, points.member, on_bars, count)
+        moment = loading.in_each_set(points.case, points.member, on_bars * points.x, count)
+        intensity = PieceLoads(loading, pieces, way).values(np.arange(len(pieces)), xi).intensity
+        forces = intensity * np.outer(pieces.lengths, weights)[..., None]
+        np.add.at(force, pieces.member, forces.sum(axis=1))
+        np.add.at(moment, pieces.member, (forces * pieces.x(xi)[..., None]).sum(axis=1))
+        at_ends[:, END, way] = moment / layout.lengths[:, None]
+        at_ends[:, START, way] = force - at_ends[:, END, way]
+    return np.asarray(layout.ends.T @ at_ends.reshape(-1, len(loading)))

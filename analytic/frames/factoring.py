@@ -20,7 +20,11 @@ from scipy.sparse.linalg import splu
 from ...model import InputError
 from .assembly import Elastic, Matrix
 
+# Any contraction under 1 would do, but it is measured on one vector, and a slow one needs many rounds.
 _TRUSTED_CONTRACTION = 1e-3
+# At that rate six rounds reach round-off. A last change larger than `_SETTLED` shows that digits are being lost.
+_MOST_REFINEMENTS, _SETTLED = 6, 1e-8
+# The least number of rows by which the front moves, and how far a pivot may make the entries grow.
 _FRONT_STEP, _MOST_GROWTH = 48, 100.0
 # Keeps the sign of a state of self-stress among members that are all but rigid.
 _LEAST_FLEXIBILITY = 1e-13
@@ -112,21 +116,25 @@ class Factored:
         return z
 
     def solve(self, loads: Any, stretches: Any) -> tuple[Any, Any]:
-        """z and s to round-off, where each piece or spring is stretched by so much without force."""
-        kind = np.result_type(loads, stretches, self.dynamic.dtype)
-        loads, stretches, freedom_scale = (
-            loads[:, None].astype(kind),
-            stretches[:, None].astype(kind),
-            self.elastic.freedom_scale,
-        )
+        """z and s to round-off, in columns, where each piece or spring is stretched by so much without force."""
+        elastic, dtype = self.elastic, np.result_type(loads, stretches, self.dynamic.dtype)
+        loads, stretches = loads.astype(dtype), stretches.astype(dtype)
+
+        def sizes(values: Any, scale: Any) -> Any:
+            return np.abs(values / scale[:, None]).max(axis=0, initial=0)
+
         z, s = self._correction(loads, stretches)
-        for _ in range(2 if self._contraction < 1e-8 else 6):
+        for _ in range(_MOST_REFINEMENTS):
             z, s, change = self._refined(loads, stretches, z, s)
-        motion = np.abs(z[:, 0] / freedom_scale).max(initial=0)
-        deformation = np.abs((self.elastic.flexibility @ s)[:, 0] / self.elastic.deformation_scale).max(initial=0)
-        if not np.abs(change[:, 0] / freedom_scale).max(initial=0) <= 1e-8 * max(motion, deformation):
+            size = np.maximum(
+                sizes(z, elastic.freedom_scale), sizes(elastic.flexibility @ s, elastic.deformation_scale)
+            )
+            is_settled = (sizes(change, elastic.freedom_scale) <= _SETTLED * size).all()
+            if is_settled and self._contraction < _SETTLED:
+                break
+        if not is_settled:
             raise _too_ill_conditioned()
-        return z[:, 0], s[:, 0]
+        return z, s
 
 
 def _too_ill_conditioned() -> InputError:

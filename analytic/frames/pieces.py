@@ -1,8 +1,8 @@
 """A frame's strands, cut so short that no piece has an eigenvalue of its own, and the beam's equations on each."""
 
 from collections.abc import Iterator
-from functools import cached_property
-from typing import Any
+from dataclasses import dataclass, fields
+from typing import Any, Self
 
 import numpy as np
 
@@ -10,23 +10,26 @@ from ...model import InputError
 from ...model.arrays import Floats, Ints
 from ...model.beams.layout import Layout
 from ...model.beams.profile import Properties
-from ...model.frames.loading import FrameLoading
+from ...model.frames.piece_loads import PieceLoads
 from ...model.frames.strands import Division
-from ..equations import TERMS, Equations, Pieces
 from ..varying import CIRCLE, LEAST_CELLS, equations_of, is_rough, taylor
 
 MOST_PIECES = 600_000
-_AT_ONCE = 1000
+# Pieces that are worked on together; these numbers only bound the memory.
+_AT_ONCE, _UNIFORM_AT_ONCE = 1000, 20_000
 
 
+@dataclass(frozen=True, eq=False)
 class Strip(Layout):
     """Pieces side by side, as the intervals of a beam that has no joints: all that the equations ask of a layout."""
 
     pieces: Division
 
-    def __init__(self, pieces: Division) -> None:
-        middle = {name: values[:, 0] for name, values in pieces.sample(np.array([0.5]))._asdict().items()}
-        vars(self).update(middle, pieces=pieces, varies=pieces.varies)
+    @classmethod
+    def of_pieces(cls, pieces: Division) -> Self:
+        at_middles = {name: values[:, 0] for name, values in pieces.sample(np.array([0.5]))._asdict().items()}
+        given: dict[str, Any] = {**at_middles, "varies": pieces.varies, "pieces": pieces}
+        return cls(**{field.name: given.get(field.name) for field in fields(cls)})  # type: ignore[arg-type]
 
     @property
     def lengths(self) -> Floats:
@@ -59,59 +62,68 @@ def graded(division: Division, factor: float) -> Division:
 
 
 class PieceEquations:
-    """On every piece of a graded division. Uniform pieces that are alike share one computation."""
+    """On every piece of a graded division. Pieces that are alike are one kind, and share one computation."""
 
     def __init__(self, division: Division) -> None:
         self.division = division
-        self._varying = [(own, Strip(division.only(own))) for own in _in_batches(np.flatnonzero(division.varies))]
-        self._uniform = np.flatnonzero(~division.varies)
-        pieces = division.only(self._uniform)
-        description = np.column_stack([*pieces.sample(np.array([0.5])), pieces.lengths])
-        _, first, alike = np.unique(
-            description.view(f"V{8 * description.shape[1]}"), return_index=True, return_inverse=True
-        )
-        self._distinct = [Strip(pieces.only(own)) for own in _in_batches(first, 20 * _AT_ONCE)]
-        self._distinct += [strip for _, strip in self._varying]
-        self.kind_of: Ints = np.empty(len(division), int)
-        """Each piece's place among the distinct ones."""
-        self.kind_of[self._uniform] = alike.ravel()
-        self.kind_of[division.varies] = len(first) + np.arange(len(division) - len(pieces))
+        description = _description(division)
+        as_bytes = description.view(f"V{description.itemsize * description.shape[1]}")[:, 0]
+        _, first, alike = np.unique(as_bytes, return_index=True, return_inverse=True)
+        uniform_first = np.argsort(division.varies[first], kind="stable")
+        self.examples: Ints = first[uniform_first]
+        """One piece of each kind."""
+        self.kind_of: Ints = np.argsort(uniform_first)[alike]
+        self._strips = [strip for _, strip in self._in_strips(np.arange(len(self.examples)))]
+
+    def _in_strips(self, kinds: Ints) -> Iterator[tuple[Ints, Strip]]:
+        """The examples of these ascending kinds. Uniform ones have simpler equations, so they are kept apart."""
+        pieces = self.examples[kinds]
+        varies = self.division.varies[pieces]
+        for batch in (*_in_batches(pieces[~varies], _UNIFORM_AT_ONCE), *_in_batches(pieces[varies])):
+            yield batch, Strip.of_pieces(self.division.only(batch))
 
     def counts(self, omega2: complex, factor: float) -> Floats:
         """How many parts each piece must be cut into, for this trial."""
         trial = np.array([omega2]), np.array([factor])
-        needed = [equations_of(strip, *trial).pieces_needed[0] for strip in self._distinct]
+        needed = [equations_of(strip, *trial).pieces_needed[0] for strip in self._strips]
         return np.asarray(np.concatenate([np.zeros(0), *needed])[self.kind_of])
 
     def stiffness(self, omega2: Any, factor: Floats) -> Any:
-        """[trial, distinct piece, 4, 4], as `_stiffness` describes it."""
+        """[trial, kind, 4, 4], as `_stiffness` describes it."""
         parts = [
             _stiffness(equations_of(strip, omega2, factor).transfer(strip.lengths), strip.pieces)
-            for strip in self._distinct
+            for strip in self._strips
         ]
         return np.concatenate([np.zeros((len(omega2), 0, 4, 4)), *parts], axis=1)
 
-    @cached_property
-    def _batches(self) -> list[tuple[Ints, Strip]]:
-        uniform = [(own, Strip(self.division.only(own))) for own in _in_batches(self._uniform, 4 * _AT_ONCE)]
-        return uniform + self._varying
+    def solutions(self, omega2: Any, factor: Floats, kinds: Ints, loads: PieceLoads | None) -> Any:
+        """Series, [trial, kind, k, field, column]: from each unit state, and then under each shape of load."""
+        parts = []
+        for pieces, strip in self._in_strips(kinds):
+            forcing = _forcing(loads, pieces) if loads and loads.used else np.zeros((0, len(pieces), 4, 0))
+            parts.append(equations_of(strip, omega2, factor).solutions(strip.lengths, forcing))
+            parts[-1][:, ~strip.pieces.bends, :, 1::2] = 0  # a rod has no θ and no moment
+        terms = max(part.shape[2] for part in parts)
+        padded = [np.pad(part, [(0, 0), (0, 0), (0, terms - part.shape[2]), (0, 0), (0, 0)]) for part in parts]
+        return np.concatenate(padded, axis=1)
 
-    def series(self, omega2: complex, factor: float, start: Any, loading: FrameLoading | None = None) -> Any:
-        """The state's series on each piece, [k, piece, 4], from its state at the `start`."""
-        series = np.empty((TERMS, len(self.division), 4), np.result_type(start, omega2))
-        for own, strip in self._batches:
-            pieces, loads = strip.pieces, [np.zeros(0), np.zeros(0)]
-            if loading:
-                circles = pieces.x(CIRCLE)
-                intensity = loading.intensity(pieces.member, pieces.kind, pieces.middles, circles)
-                loads = [taylor(values)[:, None] for values in (intensity, -loading.free_curvature(pieces, circles))]
-            each = Pieces(pieces.lengths, np.arange(len(own) + 1), np.arange(len(own)), np.zeros(0))
-            equations: Equations = equations_of(strip, np.array([omega2]), np.array([factor]))
-            series[:, own] = equations.forced(each, start[None, own].astype(series.dtype), *loads)[:, 0]
-        if loading:
-            series[1, :, 0] += loading.free_strain(self.division) * self.division.lengths
-        series[:, ~self.division.bends, 1::2] = 0
-        return series
+
+def _description(division: Division) -> Floats:
+    """For each piece, numbers that settle its equations."""
+    strands, strand = division.strands, division.strand
+    columns = [*division.sample(np.array([0.5])), division.lengths]
+    if strands.varies.any():
+        place = np.column_stack([strands.group[strand], strands.lengths[strand], division.start])
+        columns.append(place * division.varies[:, None])
+    if strands.preload:
+        columns.append((strand + 1) * (division.bends & strands.preload.varies[division.member]))
+    return np.column_stack(columns)
+
+
+def _forcing(loads: PieceLoads, pieces: Ints) -> Floats:
+    """The series of b in y′ = Ay + b, [k, piece, 4, shape]."""
+    intensity, curvature, strain = loads.shapes(pieces, CIRCLE)
+    return taylor(np.stack([strain, curvature, -intensity, 0 * intensity], axis=1))
 
 
 def rigid_step(pieces: Division) -> Floats:

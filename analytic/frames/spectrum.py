@@ -1,9 +1,12 @@
-"""A frame's lowest eigenvalues: the count cuts the range into windows, so that none is missed or doubled."""
+"""A frame's lowest eigenvalues, with none missed or doubled.
+
+Wittrick and Williams's (1971) count says how many eigenvalues lie under any trial value. Trials climb until enough lie
+under the last. Bisection then narrows a bracket around the next few, and `window` finds all that the bracket holds.
+"""
 
 from abc import ABC, abstractmethod
 from bisect import bisect_left, bisect_right
 from math import sqrt
-from typing import NamedTuple
 
 import numpy as np
 
@@ -15,21 +18,23 @@ from ...model.results import Progress
 from .assembly import Assembly, Cutter
 from .factoring import Factored
 from .pieces import MOST_PIECES
-from .window import Subspace, Window
+from .states import States, free_states
+from .window import Eigenpairs, Window, WindowSolver
 
+# A window's work grows as the square of its eigenvalues, and each window costs a few factorisations besides.
 _PER_WINDOW, _SPARE = 24, 8
-_RUNG = 11.3
+# Trials rise by this ratio, and split a bracket at this share. Neither is round, since a round trial could be a root.
+_RUNG, _SPLIT = 11.3, 0.4871
 # Cut for this multiple of a window's top, a piece has no eigenvalue of its own under 6.3 times that top.
 _MARGIN = 4.0
+# A bracket this narrow, as a share of its top, holds one repeated eigenvalue.
 _ONE_VALUE = 1e-9
+# Where bisection has spent this share of a bracket without parting its last eigenvalues, they are a cluster.
+_CLUSTER = 0.05
 # A window keeps the digits of its top, so a value that is this much smaller needs a window of its own.
 _RANGE = 1e-4
-
-
-class Pair(NamedTuple):
-    value: float
-    vector: Floats
-    assembly: Assembly
+# Of a window's top. A polynomial on a narrower range would lose the digits of its slope, which is the mass.
+_RADIUS = 0.6
 
 
 class FrameSpectrum(ABC):
@@ -40,10 +45,14 @@ class FrameSpectrum(ABC):
     def __init__(self, strands: Strands, freedom: Freedom) -> None:
         self.strands, self.cutter = strands, Cutter(strands.whole, freedom)
         self._trials, self._counts = [0.0], [0]
-        self._found: list[Pair] = []
+        """The trial values so far, ascending, and how many eigenvalues lie under each."""
+        self._windows: list[Eigenpairs] = []
+        self._done = 0
+        """The eigenvalues in whole windows. A last window may hold only a part of a repeated one."""
 
     @abstractmethod
-    def trial(self, values: Floats) -> tuple[Floats, Floats]: ...
+    def trial(self, values: Floats) -> tuple[Floats, Floats]:
+        """ω² and the factor on the compression, where the eigenvalue has these values."""
 
     @abstractmethod
     def typical(self) -> float:
@@ -74,14 +83,15 @@ class FrameSpectrum(ABC):
         self._counts.insert(place, int(np.clip(self.below(value), self._counts[place - 1], most)))
 
     def _split(self, above: int) -> None:
-        """The bracket under this trial, a little off its middle, where a round number could be a root."""
+        """Halve the bracket under this trial: by its ratio, while that is large."""
         low, high = self._trials[above - 1 : above + 1]
         if not low:
             self._record(high / _RUNG)
         else:
-            self._record(sqrt(low * high) if high > 3 * low else low + 0.4871 * (high - low))
+            self._record(sqrt(low * high) if high > 3 * low else low + _SPLIT * (high - low))
 
     def _climb(self, count: int) -> None:
+        """Until `count` eigenvalues lie under the last trial, or the ceiling or the limit on pieces is reached."""
         while self._counts[-1] < count and self._trials[-1] < self.ceiling:
             top = self._trials[-1]
             value = min(_RUNG * top if top else self.typical(), self.ceiling, (top + self.ceiling) / 2 * 1.0001)
@@ -94,60 +104,75 @@ class FrameSpectrum(ABC):
 
     def _next_bracket(self, count: int) -> tuple[int, int]:
         """The trials either side of the next few eigenvalues, up to about the one that is wanted."""
-        done = len(self._found)
+        done, counts = self._done, self._counts
         target = min(count, done + _PER_WINDOW)
         while True:
-            under, above = bisect_right(self._counts, done) - 1, bisect_left(self._counts, target)
-            is_few = self._counts[above] <= target + _SPARE
-            only_zeros = self._counts[above] <= self.zeros
+            under, above = bisect_right(counts, done) - 1, bisect_left(counts, target)
+            is_few, only_zeros = counts[above] <= target + _SPARE, counts[above] <= self.zeros
             if is_few or only_zeros or self._width(under, above) < _ONE_VALUE:
                 return under, above
-            if self._counts[above - 1] > done and self._width(above - 1, above) < 0.05 * self._width(under, above):
-                return under, bisect_left(self._counts, self._counts[above - 1])
-            if self._counts[above - 1] >= self.zeros > done and self._trials[above - 1]:
+            ends_in_a_cluster = self._width(above - 1, above) < _CLUSTER * self._width(under, above)
+            if ends_in_a_cluster and counts[above - 1] > done:  # those before it go first
+                return under, bisect_left(counts, counts[above - 1])
+            if counts[above - 1] >= self.zeros > done and self._trials[above - 1]:  # and so do the zeros
                 return under, above - 1
             self._split(above)
 
-    def _solved(self, under: int, above: int, count: int) -> list[Pair] | None:
-        window, done = self._window(self._trials[under], self._trials[above]), len(self._found)
-        if window.radius < (window.high - window.low) / 2:
+    def _solved(self, under: int, above: int, count: int) -> Eigenpairs | None:
+        """The eigenvalues in this bracket; of one that repeats, no more than make up the `count`. None on failure."""
+        window, held = self._window(self._trials[under], self._trials[above]), self._counts[above]
+        if window.edge > 1:
             return None
-        is_one_value = self._width(under, above) < _ONE_VALUE or self._counts[above] <= self.zeros
-        wanted = (min(self._counts[above], count) if is_one_value else self._counts[above]) - done
-        assembly = self._assembly(window.high)
-        found = Subspace(assembly, self, window).pairs(wanted, is_one_value=is_one_value)
+        solver = WindowSolver(self._assembly(window.high), self, window)
+        if self._width(under, above) < _ONE_VALUE:
+            found = solver.pairs_of_one_value(min(held, count) - self._done)
+        else:
+            found = solver.pairs((min(held, count) if held <= self.zeros else held) - self._done)
         if found is None:
             return None
-        values, zeros = found[0], max(self.zeros - done, 0)
-        values[:zeros] = 0
-        if (values[zeros:] < _RANGE * window.high).any():
-            return None
-        return [Pair(float(value), vector, assembly) for value, vector in zip(values, found[1].T, strict=True)]
+        zeros = max(self.zeros - self._done, 0)
+        found.values[:zeros] = 0
+        return found if (found.values[zeros:] >= _RANGE * window.high).all() else None
 
     def _narrower(self, under: int, above: int) -> tuple[int, int]:
         """A part of a bracket that holds its first eigenvalue."""
         if self._width(under, above) < _ONE_VALUE or self._trials[above] < 1e-200:
-            raise InputError(f"no exact answer is available for mode {len(self._found) + 1}: it does not converge")
+            raise InputError(f"no exact answer is available for mode {self._done + 1}: it does not converge")
         if above == under + 1:
             self._split(above)
             above += 1
-        first = bisect_right(self._counts, len(self._found))
+        first = bisect_right(self._counts, self._done)
         return (first - 1, above) if first - 1 > under else (under, above - 1)
 
-    def lowest(self, count: int, progress: Progress | None = None) -> list[Pair]:
+    @property
+    def _values(self) -> Floats:
+        return np.concatenate([np.zeros(0), *(window.values for window in self._windows)])
+
+    def lowest(self, count: int, progress: Progress | None = None) -> Floats:
         """The first `count`, or as many as lie under the ceiling."""
         self._climb(count)
         count = min(count, self._counts[-1])
-        while len(self._found) < count:
+        while len(self._values) < count:
+            if len(self._values) > self._done:
+                self._windows.pop()
             if progress:
-                progress(len(self._found), count)
+                progress(self._done, count)
             under, above = self._next_bracket(count)
-            while (pairs := self._solved(under, above, count)) is None:
+            while (found := self._solved(under, above, count)) is None:
                 under, above = self._narrower(under, above)
-            if len(self._found) + len(pairs) < self._counts[above]:  # a part of one repeated root is not kept
-                return self._found + pairs
-            self._found += pairs
-        return self._found[:count]
+            self._windows.append(found)
+            if self._done + len(found.values) == self._counts[above]:
+                self._done += len(found.values)
+        return self._values[:count]
+
+    def shapes(self, start: int, stop: int) -> list[States]:
+        """Of these eigenvalues, which `lowest` has found, in batches that share an assembly."""
+        batches, first = [], 0
+        for values, vectors, assembly in self._windows:
+            wanted, first = slice(max(start - first, 0), max(stop - first, 0)), first + len(values)
+            if len(values[wanted]):
+                batches.append(free_states(assembly, *self.trial(values[wanted]), vectors[:, wanted]))
+        return batches
 
 
 class Frequencies(FrameSpectrum):
@@ -155,18 +180,21 @@ class Frequencies(FrameSpectrum):
 
     def __init__(self, strands: Strands, freedom: Freedom) -> None:
         super().__init__(strands, freedom)
+        # The ceiling only ends the search in a frame that has no more modes.
         self.zeros, self.ceiling = freedom.rigid, 1e40 * self.typical()
 
     def trial(self, values: Floats) -> tuple[Floats, Floats]:
         return values, np.ones_like(values)
 
     def typical(self) -> float:
+        """A stiffness over a mass, with the factor of a span between a cantilever and a simple one."""
         strands, layout = self.strands, self.strands.layout
         side_by_side = max(layout.lengths.sum() / layout.frame.length, 1)
         return float(32.1 * side_by_side / (np.quantile(strands.rough_flexibilities, 0.6) * strands.rough_mass))
 
     def _window(self, low: float, high: float) -> Window:
-        return Window(low or -0.01 * high, high, 0.6 * high, -high)
+        """The first starts under zero, so that rigid-body modes are inside it."""
+        return Window(low or -0.01 * high, high, _RADIUS * high, -high)
 
 
 class Factors(FrameSpectrum):
@@ -193,7 +221,7 @@ class Factors(FrameSpectrum):
         )
         of_rigid_parts = np.append(of_bars, of_arms)
         self._first_guess = 1.07 / max(of_beams, 30 * of_rigid_parts.max(initial=0), 10 * in_shear.max(initial=0))
-        self.ceiling = 0.999 * self.shear_limit
+        self.ceiling = 0.999 * self.shear_limit  # towards that limit the factors crowd without end
         if not of_beams > 0:  # bars and arms alone have few modes, at strains of the order of 1 or less
             self.ceiling = 1e4 / of_rigid_parts[of_rigid_parts > 1e-6 * of_rigid_parts.max()].min()
 
@@ -207,6 +235,7 @@ class Factors(FrameSpectrum):
         return float(min(_MARGIN * high, (high + self.shear_limit) / 2))
 
     def _window(self, low: float, high: float) -> Window:
+        """The equations have a pole where the axial force uses up the shear stiffness, in either sense."""
         middle = (low + high) / 2
         room = min((high + self.shear_limit) / 2 - middle, middle + self._limit_in_tension)
-        return Window(low, high, min(0.6 * high, room / 9), 0.0)
+        return Window(low, high, min(_RADIUS * high, room / 9), 0.0)

@@ -14,9 +14,9 @@ _factors: WeakKeyDictionary[Ties, Any] = WeakKeyDictionary()
 
 
 def tie_forces(ties: Ties, unbalanced: Any) -> Any:
-    """The force in each independent tie, from the equilibrium of the motion that it settles."""
+    """The force in each independent tie, in columns, from the equilibrium of the motion that it settles."""
     if not len(ties.pivots):
-        return np.zeros(0)
+        return np.zeros((0, unbalanced.shape[1]))
     if ties not in _factors:
         _factors[ties] = splu(sparse.csc_array(ties.independent[:, ties.pivots].T))
     solve, needed = _factors[ties].solve, unbalanced[ties.pivots]
@@ -26,7 +26,8 @@ def tie_forces(ties: Ties, unbalanced: Any) -> Any:
 def reactions(layout: FrameLayout, forces: Any, tensions: Any) -> Any:
     """Over u, from the `forces` in the ties and the `tensions` in the springs."""
     ties, springs = layout.ties, layout.springs
-    return ties.independent.T @ (forces * ties.is_grounded) - springs.rows.T @ (tensions * springs.is_grounded)
+    of_ties = ties.independent.T @ (forces * ties.is_grounded[:, None])
+    return of_ties - springs.rows.T @ (tensions * springs.is_grounded[:, None])
 
 
 def geometric_stiffness(layout: FrameLayout, arm_forces: Floats) -> sparse.csr_array:

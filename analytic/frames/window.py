@@ -1,23 +1,34 @@
 """All the eigenvalues in a window, from one factorisation at its middle σ.
 
-Across a window the dynamic stiffness is a polynomial to round-off, K = K(σ) + Σ Aⱼ tʲ with t = (λ − σ)/radius,
-since every piece's own eigenvalues are far away. An eigenvector has v = −t K(σ)⁻¹ Σ Aⱼ tʲ⁻¹ v, which is iterated on
-a subspace. The count says how many must be found.
+Every piece's own eigenvalues are far from the window, so across it the dynamic stiffness is a polynomial to round-off:
+
+    K = A₀ + A₁t + A₂t² + …        with t = (λ − σ)/radius
+
+`krylov` finds its roots, and the count says when all have been found. Rayleigh and Ritz's method on their vectors then
+gives each root its last digits, and repeated roots vectors that are orthogonal (Voss and Werner 1982).
 """
 
 from dataclasses import dataclass
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
-from numpy.polynomial.chebyshev import chebpts1
+from numpy.polynomial import chebyshev
 
-from ...model.arrays import Floats, Ints
+from ...model.arrays import Floats
 from .assembly import Assembly, Matrix
 from .factoring import Factored
+from .krylov import Krylov, Subspace
 
+# With the nearest pole nine radii away, Chebyshev's terms fall eighteen-fold each, so twelve reach round-off.
 _TERMS = 12
-_CONVERGED, _AT_WORST = 2e-9, 1e-6
-_MOST_ROUNDS, _SLOWEST_RATE = 40, 0.65
+_ROUND_OFF = 2e-15
+# So many starting vectors catch the double and fourfold roots of a symmetric frame at the first attempt.
+_FIRST_STARTS = 4
+# A root takes about four Krylov vectors. If it has not come after many more, a narrower window is the quicker way.
+_VECTORS_PER_ROOT, _SPARE_VECTORS = 9, 90
+# One more step of inverse iteration must leave a vector alone to within this.
+_ACCEPTED = 1e-6
+# Roots this near in t are one repeated root.
 _ONE_VALUE = 1e-11
 
 
@@ -39,99 +50,123 @@ class Window:
     def middle(self) -> float:
         return (self.low + self.high) / 2
 
-    def t(self, values: Floats | float) -> Floats:
-        return np.asarray((values - self.middle) / self.radius)
+    @property
+    def edge(self) -> float:
+        """The t of `high`."""
+        return (self.high - self.middle) / self.radius
 
 
-class Subspace:
+class Eigenpairs(NamedTuple):
+    """The vectors are columns over the assembly's free unknowns, with vᵀK′v = −1: for a vibration, a unit mass."""
+
+    values: Floats
+    vectors: Floats
+    assembly: Assembly
+
+
+class WindowSolver:
     def __init__(self, assembly: Assembly, problem: Problem, window: Window) -> None:
-        self.window, self.elastic = window, assembly.elastic
+        self.assembly, self.problem, self.window = assembly, problem, window
         self.terms = _polynomial(assembly, problem, window)
-        omega2, factor = problem.trial(np.array([window.base]))
-        self.at_base = assembly.at(omega2[0], factor[0])
-        self.factored = Factored(self.elastic, self.terms[0])
+        self.factored, self.random = Factored(assembly.elastic, self.terms[0]), np.random.default_rng(0)
+        # In these units the eigenvectors are nearly orthogonal, which keeps Arnoldi's method well conditioned.
+        diagonal, row_sums = np.abs(self.terms[1].diagonal()), abs(self.terms[1]).sum(axis=1)
+        weights = np.sqrt(np.where(diagonal > 0, diagonal, row_sums))
+        self.active = np.flatnonzero(weights)
+        self.weights = weights[self.active, None]
 
-    def pairs(self, count: int, *, is_one_value: bool) -> tuple[Floats, Floats] | None:
-        """So many eigenvalues, and their vectors as columns with vᵀK′v = −1; None if they do not converge."""
-        random, freedom_scale = np.random.default_rng(0), self.elastic.freedom_scale[:, None]
-        width = min(2 * count + 8, len(freedom_scale))
-        vectors, t, inside = np.zeros((len(freedom_scale), 0)), np.zeros(0), np.zeros(0, int)
-        loads, last = vectors, np.inf
-        for done in range(_MOST_ROUNDS):
-            fresh = self.terms[1] @ (random.standard_normal((len(freedom_scale), width - len(t))) * freedom_scale)
-            responses = self.factored.motions(np.hstack([loads, fresh]))
-            errors = self._energy_norms(vectors[:, inside] + t[inside] * responses[:, inside])
-            best, error = inside[np.argsort(errors)[:count]], np.sort(errors)[count - 1 :][:1].min(initial=np.inf)
-            has_settled = error < _CONVERGED or 0.7 * last < error < _AT_WORST
-            if len(inside) >= count and (has_settled or (is_one_value and done > 3)):
-                return self._normalised(t[np.sort(best)], vectors[:, np.sort(best)])
-            vectors, t, inside, loads = self._ritz(responses)
-            last = error
-            if (
-                done == 4
-                and not is_one_value
-                and len(t) == width < len(freedom_scale)
-                and self._rate(t, inside) > _SLOWEST_RATE
-            ):
+    def pairs(self, count: int) -> Eigenpairs | None:
+        """The `count` eigenvalues that the window holds; None if they do not converge."""
+        found = self._subspace(count)
+        if found is None:
+            return None
+        # One more step gives the unknowns that are not active, and shows that round-off has not blurred the rest.
+        t = np.linalg.inv(found.mapping)
+        basis = self._responses(found.parts) @ t
+        if not np.abs(self._weighted(basis) - found.parts[0]).max() <= _ACCEPTED * np.abs(found.parts[0]).max():
+            return None
+        return self._polished(basis, np.sort(np.linalg.eigvals(t).real))
+
+    def pairs_of_one_value(self, count: int) -> Eigenpairs | None:
+        """Some vectors of a repeated root that is all but at the middle, where inverse iteration finds them at once."""
+        vectors = self.random.standard_normal((len(self.active), count))
+        for _ in range(3):
+            responses = self._responses(np.linalg.qr(vectors)[0][None])
+            vectors = self._weighted(responses)
+        return self._polished(responses, np.zeros(count))
+
+    def _weighted(self, vectors: Floats) -> Floats:
+        return np.asarray(vectors[self.active] * self.weights)
+
+    def _responses(self, parts: Floats) -> Floats:
+        """−A₀⁻¹ Σ Aⱼ₊₁ xⱼ over all the unknowns, for weighted parts x, [part, active unknown, column]."""
+        whole = np.zeros((len(parts), self.terms[0].shape[0], parts.shape[2]))
+        whole[:, self.active] = parts / self.weights
+        loads = sum(term @ part for term, part in zip(self.terms[1:], whole, strict=False))
+        return np.asarray(-self.factored.motions(loads))
+
+    def _subspace(self, count: int) -> Subspace | None:
+        def respond(parts: Floats) -> Floats:
+            return self._weighted(self._responses(parts))
+
+        def add_starts(number: int) -> None:
+            krylov.add(respond(self.random.standard_normal((1, len(self.active), number))))
+
+        krylov = Krylov(respond, len(self.active), len(self.terms) - 1, _VECTORS_PER_ROOT * count + _SPARE_VECTORS)
+        add_starts(min(count, _FIRST_STARTS))
+        next_look, found_before = 2 * count + 6, -1
+        radius = self.window.edge + _ONE_VALUE  # a root within round-off of an edge may have been counted inside
+        while True:
+            while krylov.can_step and krylov.mapped < next_look:
+                krylov.step()
+            roots = krylov.converged_roots()
+            inside = int(np.count_nonzero(np.abs(roots) <= radius))
+            if inside >= count and (found := krylov.subspace(radius, count)):
+                return found
+            has_stalled = count > inside == found_before and (len(roots) > inside or not krylov.can_step)
+            if has_stalled and krylov.length + 2 * count < krylov.capacity:  # a root repeats more often than the starts
+                add_starts(count - inside)
+            if not krylov.can_step and inside == found_before:
                 return None
-        return None
+            next_look, found_before = krylov.mapped + max(count - inside, krylov.mapped // 6), inside
 
-    def _rate(self, t: Floats, inside: Ints) -> float:
-        """Of convergence: the furthest value that is wanted, over the furthest that the subspace holds."""
-        return float(np.abs(t[inside]).max(initial=0) / np.abs(t).max())
+    def _polished(self, basis: Floats, t: Floats) -> Eigenpairs | None:
+        """The roots of K projected on this basis, from these ascending estimates. None if the basis is dependent."""
+        elastic, (omega2, factor) = (
+            self.assembly.elastic.projected(basis),
+            self.problem.trial(np.array([self.window.base])),
+        )
+        energy = elastic + basis.T @ (self.assembly.at(omega2[0], factor[0]) @ basis)
+        sizes = np.sqrt(np.abs(energy.diagonal()))
+        strengths, directions = np.linalg.eigh(energy / np.outer(sizes, sizes))
+        if not strengths[0] > _ACCEPTED**2 * strengths[-1]:
+            return None
+        unit = directions / np.sqrt(strengths) / sizes[:, None]
+        projected = np.array([basis.T @ (term @ basis) for term in self.terms])
+        projected[0] += elastic
+        projected = unit.T @ projected @ unit
+        t, mixes = _projected_roots((projected + projected.mT) / 2, t)
+        values = self.window.middle + self.window.radius * t
+        return Eigenpairs(values, basis @ (unit @ mixes) * np.sqrt(self.window.radius), self.assembly)
 
-    def _energy_norms(self, vectors: Floats) -> Floats:
-        deformations = self.elastic.B @ vectors
-        energy = (deformations * (self.elastic.stiffness @ deformations)).sum(axis=0)
-        return np.asarray(np.sqrt(np.abs(energy + (vectors * (self.at_base @ vectors)).sum(axis=0))))
 
-    def _ritz(self, basis: Floats) -> tuple[Floats, Floats, Ints, Floats]:
-        """The best vectors in a basis, their t, which of them are in the window, and the next round's loads."""
-        window, elastic = self.window, self.elastic.projected(basis)
-        gram = elastic + basis.T @ (self.at_base @ basis)
-        size = np.sqrt(np.where(gram.diagonal() > 0, gram.diagonal(), 1))
-        strengths, mixes = np.linalg.eigh(gram / np.outer(size, size))
-        is_kept = strengths > 1e-12 * strengths[-1]
-        unit = mixes[:, is_kept] / np.sqrt(strengths[is_kept]) / size[:, None]
-        products = np.array([term @ basis for term in self.terms])
-        small = basis.T @ products
-        small[0] += elastic
-        small = unit.T @ small @ unit
-        small = (small + small.mT) / 2
-
-        # K's chord from the base to the middle places every vector roughly; Newton's method then places those wanted.
-        at_middle, mixes = np.linalg.eigh(small[0])
-        t = window.t(window.base + (window.middle - window.base) / np.maximum(1 - at_middle, 1e-30))
-        ends = _value(small, np.array([window.t(window.low), window.t(window.high)]))
-        inside = np.arange(*np.count_nonzero(np.linalg.eigvalsh(ends) < 0, axis=1))
-        if len(inside):
-            t[inside], mixes[:, inside] = self._roots(small, inside, t[inside])
-        mixes = unit @ mixes
-        powers = np.clip(t, -1, 1) ** np.arange(len(small) - 1)[:, None]
-        loads = np.einsum("jnp,jp->np", products[1:] @ mixes, powers)
-        return basis @ mixes, t, inside, loads
-
-    def _roots(self, small: Floats, inside: Ints, t: Floats) -> tuple[Floats, Floats]:
-        """Where each of these eigenvalues of the projected K passes through zero, and its vector there."""
-        own, limit = np.arange(len(t)), float(self.window.t(self.window.high))
-        for _ in range(12):
-            t = np.clip(t, -limit, limit)
-            values, mixes = np.linalg.eigh(_value(small, t))
-            vectors = mixes[own, :, inside]
-            step = values[own, inside] / np.einsum("ki,kij,kj->k", vectors, _slope(small, t), vectors)
-            t = t - step
-            if np.abs(step).max() < 1e-13:
-                break
+def _projected_roots(terms: Floats, t: Floats) -> tuple[Floats, Floats]:
+    """Root n is where eigenvalue n of the small matrix passes through zero, which Newton's method finds."""
+    each = np.arange(len(t))
+    for _ in range(_TERMS):
+        eigenvalues, eigenvectors = np.linalg.eigh(_value(terms, t))
+        vectors = eigenvectors[each, :, each]
+        step = eigenvalues[each, each] / (vectors[:, None] @ _slope(terms, t) @ vectors[..., None])[:, 0, 0]
+        t = t - step
+        if np.abs(step).max() < 0.01 * _ONE_VALUE:
+            break
+    mixes = np.empty((len(t), len(t)))
+    for equal in np.split(each, np.flatnonzero(np.diff(t) > _ONE_VALUE) + 1):
         # Equal roots take their vectors from one matrix, or they might not be independent.
-        starts = np.diff(t, prepend=-np.inf) > _ONE_VALUE
-        return t, mixes[np.maximum.accumulate(np.where(starts, own, 0)), :, inside].T
-
-    def _normalised(self, t: Floats, vectors: Floats) -> tuple[Floats, Floats]:
-        small = np.array([vectors.T @ (term @ vectors) for term in self.terms])
-        for equal in np.split(np.arange(len(t)), np.flatnonzero(np.diff(t) > _ONE_VALUE) + 1):
-            mass = -_slope(small, t[equal[:1]])[0][np.ix_(equal, equal)] / self.window.radius
-            vectors[:, equal] = np.linalg.solve(np.linalg.cholesky(mass), vectors[:, equal].T).T
-        return self.window.middle + self.window.radius * t, vectors
+        vectors = eigenvectors[equal[0]][:, equal]
+        mass = -vectors.T @ _slope(terms, t[equal[:1]])[0] @ vectors
+        mixes[:, equal] = np.linalg.solve(np.linalg.cholesky(mass), vectors.T).T
+    return t, mixes
 
 
 def _value(terms: Floats, t: Floats) -> Floats:
@@ -143,11 +178,20 @@ def _slope(terms: Floats, t: Floats) -> Floats:
 
 
 def _polynomial(assembly: Assembly, problem: Problem, window: Window) -> list[Matrix]:
-    """D(σ), and then the Aⱼ."""
-    nodes = chebpts1(_TERMS)
+    """A₀ without its elastic part, and then the other terms, as far as they rise above round-off."""
+    nodes = chebyshev.chebpts1(_TERMS)
     values = assembly.remainders(*problem.trial(window.middle + window.radius * nodes))
-    pieces = np.linalg.solve(np.vander(nodes, increasing=True), values.reshape(_TERMS, -1)).reshape(values.shape)
-    omega2, factor = np.zeros((2, _TERMS))
-    (omega2[0], omega2[1]), (factor[0], factor[1]) = problem.trial(window.middle + np.array([0, window.radius]))
-    omega2[1], factor[1] = omega2[1] - omega2[0], factor[1] - factor[0]
-    return [assembly.dynamic(*term) for term in zip(pieces, omega2, factor, strict=True)]
+    series = np.linalg.solve(chebyshev.chebvander(nodes, _TERMS - 1), values.reshape(_TERMS, -1)).reshape(values.shape)
+    sizes = np.sqrt(np.diagonal(np.abs(values).max(axis=0) + np.abs(assembly.at_rest), axis1=1, axis2=2))
+    matters = (np.abs(series) > _ROUND_OFF * sizes[:, None] * sizes[..., None]).any(axis=(2, 3))
+    count = max(2, int(np.flatnonzero(matters.any(axis=1)).max(initial=0)) + 1)
+    series[1:, ~matters[1:].any(axis=0)] = 0  # a piece with no mass, or no axial force, has no such terms
+    to_powers = np.array([np.pad(chebyshev.cheb2poly(np.eye(count)[n]), (0, count - n - 1)) for n in range(count)])
+    of_pieces = np.tensordot(to_powers.T, series[:count], 1)
+    # Point masses, bars and arms are linear in the eigenvalue.
+    omega2, factor = np.zeros((2, count))
+    for of_terms, (at_middle, a_radius_on) in zip(
+        (omega2, factor), problem.trial(window.middle + np.array([0, window.radius])), strict=True
+    ):
+        of_terms[:2] = at_middle, a_radius_on - at_middle
+    return [assembly.dynamic(*term) for term in zip(of_pieces, omega2, factor, strict=True)]

@@ -5,8 +5,9 @@ from typing import Any
 from ...model import Case, InputError
 from .beams.harmonic import HarmonicAnalysis
 from .beams.static import StaticAnalysis
-from .frames.response import FrameHarmonic, FrameStatic
+from .frames.harmonic import FrameHarmonic
 from .frames.spectra import FrameBuckling, FrameModal
+from .frames.static import FrameStatic
 from .in_time.moving import MovingAnalysis
 from .in_time.transient import TransientAnalysis
 from .interface import Analysis

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...model import InputError
 from ...model.arrays import Floats
-from ...model.frames.results import QUANTITIES
+from ...model.frames.freedoms import QUANTITIES
 from ..analyses.interface import Cause, Dataset
 from ..analyses.mistaken_models import GRAVITY, WEIGHT, Mistaken, meshes, other_models, own_mistakes
 from ..programs.output.beam.tables import SIGNED

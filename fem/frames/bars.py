@@ -3,8 +3,10 @@
 import numpy as np
 from scipy import sparse
 
-from ...model.arrays import Floats, Ints
+from ...model.arrays import Floats
+from ...model.frames.freedoms import FREEDOMS
 from ...model.frames.loading import FrameLoading
+from ...model.frames.piece_loads import PieceLoads
 from ...model.frames.strands import ALONG_Y, ALONG_Z, Division
 from ..forms import gauss
 from .elements import Mesh
@@ -47,23 +49,17 @@ def geometric_stiffness(mesh: Mesh) -> sparse.csr_array:
 
 
 def loads_across(mesh: Mesh, loading: FrameLoading) -> Floats:
-    """Consistent."""
-    layout, cells, (xi, weights) = loading.layout, _on_bars(mesh), gauss(_POINTS)
-    at_ends = np.zeros((len(layout.lengths), 2, 6))
-
-    def add(members: Ints, x: Floats, way: int, forces: Floats) -> None:
-        shares = x / layout.lengths[members, None]
-        for end, shape in enumerate((1 - shares, shares)):
-            np.add.at(at_ends[:, end, way], members, (forces * shape).sum(axis=1))
-
-    is_on_bar = layout.is_bar[loading.point_members]
+    """Consistent, [u, set]."""
+    layout, points, cells, (xi, weights) = loading.layout, loading.points, _on_bars(mesh), gauss(_POINTS)
+    if not len(cells):
+        return np.zeros((layout.size, len(loading)))
+    at_ends = np.zeros((len(layout.lengths), 2, FREEDOMS, len(loading)))
+    in_cells, at_points = cells.x(xi) / layout.lengths[cells.member, None], points.x / layout.lengths[points.member]
     for way in (ALONG_Y, ALONG_Z):
-        intensity = loading.intensity(cells.member, np.full(len(cells), way), cells.middles, cells.x(xi))
-        add(cells.member, cells.x(xi), way, intensity * weights * cells.lengths[:, None])
-        add(
-            loading.point_members[is_on_bar],
-            loading.point_x[is_on_bar, None],
-            way,
-            loading.point_loads[is_on_bar][:, [way]],
-        )
-    return np.asarray(layout.ends.T @ at_ends.ravel())
+        intensity = PieceLoads(loading, cells, way).values(np.arange(len(cells)), xi).intensity
+        forces = points.values[:, way] * layout.is_bar[points.member]
+        for end, (spread, pointed) in enumerate(((1 - in_cells, 1 - at_points), (in_cells, at_points))):
+            work = (spread * weights * cells.lengths[:, None])[:, None] @ intensity
+            np.add.at(at_ends[:, end, way], cells.member, work[:, 0])
+            at_ends[:, end, way] += loading.in_each_set(points.case, points.member, forces * pointed, len(at_ends))
+    return np.asarray(layout.ends.T @ at_ends.reshape(-1, len(loading)))

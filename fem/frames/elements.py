@@ -1,4 +1,4 @@
-"""A frame's elements, in groups of one family, with their matrices and their load vectors."""
+"""A frame's elements, in groups of one family, with their matrices."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -104,7 +104,7 @@ class Group:
         return np.asarray(values * (density * weights * self.elements.lengths[:, None])[:, None] @ values.mT)
 
     @cached_property
-    def _slopes(self) -> Floats:
+    def slopes(self) -> Floats:
         return np.asarray(derivative(self.family.deflection) / self.elements.lengths[:, None, None])
 
     @cached_property
@@ -113,12 +113,12 @@ class Group:
         own, shapes = self._properties, self.family
         matrices = np.zeros((len(self.index), shapes.unknowns, shapes.unknowns))
         if not self.bends and shapes.unknowns > 4:
-            matrices = self._squares(self._slopes, 1 / own.shear_flexibility)
+            matrices = self._squares(self.slopes, 1 / own.shear_flexibility)
             matrices[:, :4, :4] = 0
         interior = np.arange(4, shapes.unknowns)
         matrices[:, interior, interior] += shapes.interior_stiffness
         if own.winkler.any() or own.pasternak.any():
-            matrices += self._squares(shapes.deflection, own.winkler) + self._squares(self._slopes, own.pasternak)
+            matrices += self._squares(shapes.deflection, own.winkler) + self._squares(self.slopes, own.pasternak)
         return matrices
 
     @cached_property
@@ -140,18 +140,21 @@ class Group:
         return matrices
 
     @cached_property
-    def _cells(self) -> tuple[Ints, Ints]:
+    def cells(self) -> tuple[Ints, Ints]:
         """Those of this group, and each one's element among the group's."""
         cells = np.flatnonzero(np.isin(self.mesh.element_of, self.index))
         return cells, np.searchsorted(self.index, self.mesh.element_of[cells])
 
-    def _on_cells(self, shapes: Floats) -> Floats:
+    def on_cells(self, shapes: Floats) -> Floats:
         """[cell, unknown, Gauss point]."""
-        cells, own = self._cells
+        cells, own = self.cells
         return horner(shapes[own][:, :, None], self.mesh.in_elements(cells, gauss(self.mesh.points)[0])[:, None])
 
-    def _summed(self, by_cell: Any) -> Floats:
-        return np.asarray(np.add.reduceat(by_cell, np.searchsorted(self._cells[1], np.arange(len(self.index)))))
+    def summed(self, by_cell: Any) -> Floats:
+        """Over the cells of each element."""
+        if len(by_cell) == len(self.index):
+            return np.asarray(by_cell)
+        return np.asarray(np.add.reduceat(by_cell, np.searchsorted(self.cells[1], np.arange(len(self.index)))))
 
     @cached_property
     def geometric_stiffness(self) -> Floats:
@@ -159,40 +162,7 @@ class Group:
         strands, unknowns = self.mesh.strands, self.family.unknowns
         if not self.bends or not strands.sampled.compression.any():
             return np.zeros((len(self.index), unknowns, unknowns))
-        (xi, weights), cells = gauss(self.mesh.points), self.mesh.cells.only(self._cells[0])
-        slopes = self._on_cells(self._slopes)
+        (xi, weights), cells = gauss(self.mesh.points), self.mesh.cells.only(self.cells[0])
+        slopes = self.on_cells(self.slopes)
         force = strands.compression(cells.member, cells.middles, cells.x(xi)) * weights * cells.lengths[:, None]
-        return self._summed(slopes * force[:, None] @ slopes.mT)
-
-    def loads(self, by_cell: "CellLoads") -> Floats:
-        """Consistent, [element, unknown]."""
-        (cells, own), (xi, weights), shapes = self._cells, gauss(self.mesh.points), self.family
-        section, dx = self.mesh.properties(cells, xi), weights * self.mesh.cells.lengths[cells, None]
-        work = self._on_cells(shapes.deflection) * by_cell.intensity[cells, None]
-        if self.bends:
-            curvatures = derivative(shapes.rotation) / self.elements.lengths[:, None, None]
-            work += self._on_cells(curvatures) * (section.EI * by_cell.curvature[cells])[:, None]
-        else:
-            work += self._on_cells(self._slopes) * (by_cell.strain[cells, None] / section.shear_flexibility)[:, None]
-        start, jumps = self.mesh.in_elements(cells, np.zeros(1)), by_cell.inside[cells]
-        at_points = (
-            horner(shapes.deflection[own], start) * jumps[:, :1] + horner(shapes.rotation[own], start) * jumps[:, 1:]
-        )
-        return self._summed((work * dx[:, None]).sum(axis=-1) + at_points)
-
-
-class CellLoads:
-    """What is spread, at each cell's Gauss points; and the point loads, `inside` an element or `at_ends` of one."""
-
-    def __init__(self, mesh: Mesh, loading: FrameLoading) -> None:
-        cells, xi = mesh.cells, gauss(mesh.points)[0]
-        sections = mesh.sections(np.arange(len(cells)), xi)
-        self.intensity: Floats = loading.intensity(cells.member, cells.kind, cells.middles, cells.x(xi), sections)
-        self.curvature: Floats = loading.free_curvature(cells, sections)
-        self.strain = loading.free_strain(cells)
-        strands, x, values = loading.points()
-        element, share = mesh.elements.locate(strands, x)
-        on_node = np.abs(share - np.round(share)) <= 1e-9 * mesh.count
-        self.at_ends, self.inside = np.zeros((len(mesh.elements), 2, 2)), np.zeros((len(cells), 2))
-        np.add.at(self.at_ends, (element[on_node], np.round(share[on_node]).astype(int)), values[on_node])
-        np.add.at(self.inside, cells.locate(strands, x)[0][~on_node], values[~on_node])
+        return self.summed(slopes * force[:, None] @ slopes.mT)

@@ -4,8 +4,9 @@ import numpy as np
 
 from ...model.arrays import Floats, Ints
 from ...model.frames.loading import FrameLoading
+from ...model.frames.states import FORCES
 from ...model.frames.strands import STRETCH
-from .recovery import State
+from .recovery import States
 from .ties import multipliers
 
 # A force this far below the frame's largest is round-off, and must not pass for compression.
@@ -15,7 +16,7 @@ _NOISE = 1e-11
 class RecoveredPreload:
     """The axial force is the one that equilibrium gives inside each element."""
 
-    def __init__(self, state: State, loading: FrameLoading, largest_force: float) -> None:
+    def __init__(self, state: States, loading: FrameLoading, largest_force: float) -> None:
         layout = loading.layout
         self.state, self.noise = state, _NOISE * largest_force
         self.varies, self.joints = loading.is_loaded_along, loading.joints
@@ -27,7 +28,7 @@ class RecoveredPreload:
 
     def _at(self, members: Ints, x: Floats, side: str) -> Floats:
         strands = self.state.division.strands.index[members, STRETCH]
-        return np.asarray(self.state.force_along(strands, x, side))
+        return np.asarray(self.state.along(FORCES, strands, x, side)[0, :, 0])
 
     def tension(self, members: Ints, middles: Floats, x: Floats) -> Floats:
         tension = np.repeat(self._at(members, middles, "right")[:, None], x.shape[1], axis=1)

@@ -1,57 +1,63 @@
-"""One finite-element solution of a frame. Section forces are integrated from each element's ends by equilibrium."""
+"""Finite-element solutions of a frame, and their fields along the members.
 
-from dataclasses import dataclass
+A section force is not taken from the derivatives of the shape functions, which would lose two orders of accuracy.
+It is integrated by equilibrium from the force at the element's first node (Cook, Malkus, Plesha and Witt 2002):
+
+    V′ = bed × w − load − mass × ω²w        N′ = (tension) × w′ − V − rotary inertia × ω²θ
+
+Here V is the whole transverse force, and N the moment on the face towards +x. In statics the motion is integrated in
+turn, from θ′ = N/EI and w′ = θ + shear strain, so that it holds the part that the element's own loads cause.
+
+Each of these is a polynomial on a cell, which is an element or the part of one between two loads.
+"""
+
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
 from ...model.arrays import Floats, Ints
-from ...model.frames.loading import FrameLoading
+from ...model.beams.profile import Properties
+from ...model.frames.states import DEFLECTION
 from ...model.frames.strands import Division
-from ..beams.recovery import through
-from ..elements import derivative, horner
+from ..elements import derivative
 from ..forms import gauss
-from .bars import loads_across
-from .elements import CellLoads
+from .loads import Loads
 from .structure import FrameStructure
 from .ties import multipliers
 
-_POWERS = 6
-
-
-class Loads:
-    """A loading's work on each element's unknowns, and on all of them."""
-
-    def __init__(self, structure: FrameStructure, loading: FrameLoading) -> None:
-        mesh = structure.mesh
-        self.by_cell, self.is_static = CellLoads(mesh, loading), loading.is_static
-        self.on_elements = [group.loads(self.by_cell) for group in mesh.groups]
-        self.assembled = np.zeros(structure.size)
-        self.assembled[: mesh.elements.ends.shape[1]] = mesh.elements.ends.T @ self.by_cell.at_ends.ravel()
-        self.assembled[: len(loading.on_nodes)] += loading.on_nodes + loads_across(mesh, loading)
-        for gather, own in zip(structure.gathers, self.on_elements, strict=True):
-            self.assembled += gather.T @ own.ravel()
-
 
 @dataclass(frozen=True, eq=False)
-class State:
-    """Over all the unknowns, `z` strains the frame, and the inertia acts on `y`: for a mode, ω²z.
+class States:
+    """The state is the last axis of every array here.
 
-    `s` holds the forces on the rows of B, and `factor` multiplies the compression. The motion is z/`stiffening`.
+    Over all the unknowns, `z` strains the frame, and the inertia acts on `y`: for a mode, ω²z. `s` holds the forces on
+    the rows of B, and `factor` multiplies the compression. The motion is z/`stiffening`.
+    The `loads` have a set for each state, or one for all.
     """
 
     structure: FrameStructure
     z: Any
     s: Any
     y: Any = None
-    factor: float = 1.0
+    factor: Any = 1.0
     loads: Loads | None = None
-    stiffening: complex = 1.0
+    stiffening: Any = 1.0
+
+    def __len__(self) -> int:
+        return int(self.z.shape[1])
+
+    def only(self, states: Ints) -> Self:
+        names = [name for name in ("z", "s", "y", "factor", "stiffening") if np.ndim(getattr(self, name))]
+        changes = {name: getattr(self, name)[..., states] for name in names}
+        if self.loads and len(self.loads) > 1:
+            changes["loads"] = self.loads.only(states)
+        return replace(self, **changes)
 
     @property
     def u(self) -> Any:
-        return self.z[: self.structure.layout.size] / self.stiffening
+        return (self.z[: self.structure.layout.size] / self.stiffening).T
 
     @property
     def division(self) -> Division:
@@ -60,112 +66,163 @@ class State:
     @property
     def unbalanced(self) -> Any:
         """Over u: what the ties must supply."""
-        structure = self.structure
-        forces = (
-            structure.whole_B.T @ self.s
-            + structure.rest @ self.z
-            - self.factor * (structure.geometric_stiffness @ self.z)
-        )
+        structure, size = self.structure, self.structure.layout.size
+        forces = structure.whole_B.T[:size] @ self.s + structure.rest[:size] @ self.z
+        forces = forces - self.factor * (structure.geometric_stiffness[:size] @ self.z)
         if self.y is not None:
-            forces = forces - structure.mass @ self.y
-        return (forces - self.loads.assembled if self.loads else forces)[: structure.layout.size]
-
-    @cached_property
-    def reactions(self) -> Any:
-        layout = self.structure.layout
-        tensions = self.s[len(self.s) - len(layout.springs.stiffness) :]
-        of_ties = layout.ties.independent[layout.ties.is_grounded].T
-        of_springs = layout.springs.rows[layout.springs.is_grounded].T
-        in_ties = multipliers(layout, self.unbalanced)
-        return of_ties @ in_ties[layout.ties.is_grounded] - of_springs @ tensions[layout.springs.is_grounded]
-
-    def _shapes(self, unknowns: Any) -> Any:
-        """The polynomials of w and of θ on each element, [2, element, power]."""
-        structure = self.structure
-        polynomials = np.zeros((2, len(structure.mesh.elements), _POWERS), unknowns.dtype)
-        for group, gather in zip(structure.mesh.groups, structure.gathers, strict=True):
-            own = (gather @ unknowns).reshape(len(group.index), -1)
-            for polynomial, shapes in zip(polynomials, (group.family.deflection, group.family.rotation), strict=True):
-                polynomial[group.index, : shapes.shape[-1]] = np.einsum("ed,edp->ep", own, shapes)
-        return polynomials
-
-    def _start_forces(self) -> Any:
-        """V and N at each element's first node."""
-        structure, first = self.structure, 0
-        forces = np.zeros((len(structure.mesh.elements), 2), self.z.dtype)
-        for n, (group, gather) in enumerate(zip(structure.mesh.groups, structure.gathers, strict=True)):
-            count, deformation = len(group.index), structure.deformation(group)
-            s = self.s[first : first + count * deformation.shape[1]].reshape(count, -1)
-            first += s.size
-            stiffness = (group.rest - self.factor * group.geometric_stiffness)[:, :2]
-            own = np.einsum("esd,es->ed", deformation[..., :2], s)
-            own = own + np.einsum("eij,ej->ei", stiffness, (gather @ self.z).reshape(count, -1))
-            if self.y is not None and structure.mesh.settings.mass != "lumped":
-                own -= np.einsum("eij,ej->ei", group.mass[:, :2], (gather @ self.y).reshape(count, -1))
-            forces[group.index] = self.loads.on_elements[n][:, :2] - own if self.loads else -own
-        return forces
-
-    def _integral(self, rate: Any, at_nodes: Any, jumps: Any = 0.0) -> Any:
-        """∫ rate dx from each element's first node, as a polynomial in the share of each cell."""
-        mesh = self.structure.mesh
-        terms = through(rate)
-        integral = np.pad(terms * mesh.cells.lengths[:, None] / np.arange(1, terms.shape[1] + 1), ((0, 0), (1, 0)))
-        integral = integral.astype(np.result_type(integral, at_nodes))
-        integral[:, 0] = jumps
-        rank = np.arange(len(integral)) - np.searchsorted(mesh.element_of, mesh.element_of)
-        integral[rank == 0, 0] += at_nodes
-        for each in range(1, rank.max(initial=0) + 1):
-            cells = np.flatnonzero(rank == each)
-            integral[cells, 0] += integral[cells - 1].sum(axis=1)
-        return integral
-
-    def _recovered(self) -> list[Any]:
-        """w, θ, V and N on each cell; or V and N alone, where the elements' own shapes give the motion."""
-        mesh, loads = self.structure.mesh, self.loads.by_cell if self.loads else None
-        cells, xi = np.arange(len(mesh.cells)), gauss(mesh.points)[0]
-        own, places, element = mesh.properties(cells, xi), mesh.in_elements(cells, xi), mesh.element_of
-        shapes, start = self._shapes(self.z), self._start_forces()
-        slope = horner(derivative(shapes[0])[element, None], places) / mesh.elements.lengths[element, None]
-        pressure = own.winkler * horner(shapes[0, element, None], places) - (loads.intensity if loads else 0)
-        couple = (own.pasternak - self.factor * own.compression) * slope
-        shear = -couple
-        if self.y is not None and mesh.settings.mass != "lumped":
-            w, theta = horner(self._shapes(self.y)[:, element, None], places)
-            pressure, couple = pressure - own.mass * w, couple - own.rotary_inertia * theta
-        jumps = -loads.inside if loads else np.zeros((1, 2))
-        V = self._integral(pressure, start[:, 0], jumps[:, 0])
-        forces = horner(V[:, None], xi)
-        N = self._integral((couple - forces) * mesh.cells.bends[:, None], start[:, 1], jumps[:, 1])
-        if not (loads and self._is_integrated):
-            return [V, N]
-        theta = self._integral(horner(N[:, None], xi) / own.EI + loads.curvature, shapes[1, :, 0])
-        slope = horner(theta[:, None], xi) + (forces + shear) * own.shear_flexibility + loads.strain[:, None]
-        return [self._integral(slope, shapes[0, :, 0]), theta, V, N]
+            forces = forces - structure.mass[:size] @ self.y
+        return forces - self.loads.assembled[:size] if self.loads else forces
 
     @property
-    def _is_integrated(self) -> bool:
-        """In statics the motion inside an element follows from its forces too, and so holds its own loads' part."""
-        return bool(
-            self.loads and self.loads.is_static and not self.structure.mesh.settings.element.startswith("linear")
-        )
+    def reactions(self) -> Any:
+        ties, springs = self.structure.layout.ties, self.structure.layout.springs
+        in_ties = multipliers(self.structure.layout, self.unbalanced)[ties.is_grounded]
+        tensions = self.s[len(self.s) - len(springs.stiffness) :][springs.is_grounded]
+        return (ties.independent[ties.is_grounded].T @ in_ties - springs.rows[springs.is_grounded].T @ tensions).T
+
+    @property
+    def _has_distributed_inertia(self) -> bool:
+        return self.y is not None and self.structure.mesh.settings.mass != "lumped"
+
+    def _nodal_forces(self, elements: Ints) -> Any:
+        """What their nodes exert on these elements, [element, the four nodal unknowns, state]."""
+        structure = self.structure
+        forces = np.zeros((len(elements), 4, len(self)), self.z.dtype)
+        for rows, part in structure.parts(elements):
+            group, among, z = part.group, part.among, part.of(self.z)
+            found = structure.deformation(group)[among, :, :4].mT @ self.s[part.rows_of_B]
+            found = found + group.rest[among, :4] @ z - self.factor * (group.geometric_stiffness[among, :4] @ z)
+            if self._has_distributed_inertia:
+                found = found - group.mass[among, :4] @ part.of(self.y)
+            forces[rows] = found
+        return forces - self.loads.on_elements[elements] if self.loads else forces
+
+    @property
+    def end_forces(self) -> Any:
+        first, last = self.structure.mesh.elements.outermost
+        ends = [-self._nodal_forces(first)[:, :2], self._nodal_forces(last)[:, 2:]]
+        return np.moveaxis(np.stack(ends, axis=1), -1, 0)
+
+    def interpolated(self, unknowns: Any, elements: Ints) -> Any:
+        """The polynomials of w and θ in each element's own ξ, [power, element, field, state]."""
+        parts = list(self.structure.parts(elements))
+        powers = max((part.group.family.deflection.shape[-1] for _, part in parts), default=1)
+        polynomials = np.zeros((powers, len(elements), 2, len(self)), unknowns.dtype)
+        for rows, part in parts:
+            family, values = part.group.family, part.of(unknowns)
+            for n, shapes in enumerate((family.deflection, family.rotation)):
+                polynomials[: shapes.shape[-1], rows, n] = (shapes[part.among].mT @ values).swapaxes(0, 1)
+        return polynomials
+
+    @property
+    def _is_static(self) -> bool:
+        return bool(self.loads and self.loads.is_static)
+
+    @property
+    def _integrates_motion(self) -> bool:
+        """A linear element's own straight line is what is on trial, so it is left as it is."""
+        return self._is_static and not self.structure.mesh.settings.element.startswith("linear")
 
     @cached_property
-    def _kept(self) -> list[Any]:
-        return self._recovered()
+    def _on_every_element(self) -> "_Recovery":
+        return _Recovery(self, np.arange(len(self.structure.mesh.elements)))
 
-    def along(self, strands: Ints, x: Floats, side: str) -> Any:
-        cell, share = self.division.locate(strands, x, side)
-        polynomials = self._kept if self._is_integrated else self._recovered()
-        values = np.column_stack([horner(own[cell], share) for own in polynomials])
-        return values if self._is_integrated else np.hstack([self.deflection(strands, x), values])
+    def along(self, fields: slice, strands: Ints, x: Floats, side: str, states: Ints | None = None) -> Any:
+        mesh = self.structure.mesh
+        if fields == DEFLECTION and not self._integrates_motion:
+            element, share = mesh.elements.locate(strands, x, side)
+            needed, row = np.unique(element, return_inverse=True)
+            return _evaluated(self.interpolated(self.z, needed) / self.stiffening, row, share, states)
+        cell, share = mesh.cells.locate(strands, x, side)
+        # Only in statics are they kept: of a thousand modes, the polynomials would fill the memory.
+        recovery = self._on_every_element if self._is_static else _Recovery(self, np.unique(mesh.element_of[cell]))
+        polynomials = recovery.motions if fields == DEFLECTION else recovery.forces
+        return _evaluated(polynomials, np.searchsorted(recovery.cells, cell), share, states)
 
-    def force_along(self, strands: Ints, x: Floats, side: str) -> Any:
-        """V alone, of a solution that is asked for it often."""
-        cell, share = self.division.locate(strands, x, side)
-        return horner(self._kept[-2][cell], share)
 
-    def deflection(self, strands: Ints, x: Floats) -> Any:
-        if self._is_integrated:
-            return self.along(strands, x, "right")[:, :2]
-        element, share = self.structure.mesh.elements.locate(strands, x)
-        return horner(self._shapes(self.z)[:, element], share).T / self.stiffening
+def _evaluated(polynomials: Any, rows: Ints, shares: Floats, states: Ints | None) -> Any:
+    """[state, point, field], from [power, row, field, state]."""
+    values: Any = 0.0
+    for term in polynomials[::-1]:
+        values = values * shares[:, None, None] + (term[rows] if states is None else term[rows, :, states, None])
+    return np.moveaxis(values, -1, 0)
+
+
+class _Recovery:
+    """On the cells of these ascending elements. Values are [cell, Gauss point, state]."""
+
+    def __init__(self, states: States, elements: Ints) -> None:
+        self.states, self.elements, mesh = states, elements, states.structure.mesh
+        self.cells = np.flatnonzero(np.isin(mesh.element_of, elements))
+        self._element = np.searchsorted(elements, mesh.element_of[self.cells])
+        self._xi, self._lengths = gauss(mesh.points)[0], mesh.cells.lengths[self.cells]
+        self._in_elements = mesh.in_elements(self.cells, self._xi)
+        self._section = Properties(*(values[..., None] for values in mesh.properties(self.cells, self._xi)))
+        self._shapes = states.interpolated(states.z, elements)
+        self._loads = states.loads.spread_on(self.cells) if states.loads else None
+
+    def _in_element(self, polynomials: Any) -> Any:
+        """Polynomials in an element's ξ, [power, element, state], at the cells' Gauss points."""
+        powers = self._in_elements[..., None] ** np.arange(len(polynomials))
+        return powers @ polynomials[:, self._element].swapaxes(0, 1)
+
+    def _in_cell(self, polynomials: Any) -> Any:
+        """Polynomials in a cell's own share, [cell, power, state], at its Gauss points."""
+        return np.vander(self._xi, polynomials.shape[1], increasing=True) @ polynomials
+
+    def _integral(self, rate: Any, at_nodes: Any, jumps: Any = 0.0) -> Any:
+        """∫ rate dx from each element's first node, with `jumps` where cells start: [cell, power, state]."""
+        powers = np.vander(self._xi, increasing=True)
+        # A constant is taken out first, so that it stays exactly one.
+        terms = np.linalg.inv(powers) @ (rate - rate[:, :1])
+        terms[:, 0] += rate[:, 0]
+        terms = terms * (self._lengths[:, None] / np.arange(1, len(powers) + 1))[..., None]
+        starts = np.zeros((len(terms), len(self.states)), np.result_type(terms, at_nodes)) + jumps
+        rank = np.arange(len(terms)) - np.searchsorted(self._element, self._element)
+        starts[rank == 0] += at_nodes
+        for each in range(1, rank.max(initial=0) + 1):
+            cells = np.flatnonzero(rank == each)
+            starts[cells] += starts[cells - 1] + terms[cells - 1].sum(axis=1)
+        return np.concatenate([starts[:, None], np.broadcast_to(terms, (*terms.shape[:2], len(self.states)))], axis=1)
+
+    @cached_property
+    def _second_order_shear(self) -> Any:
+        """The part of V that the axial force and a shear layer carry, by the slope."""
+        tension = self._section.pasternak - self.states.factor * self._section.compression
+        if not tension.any():
+            return 0.0
+        slopes = np.moveaxis(derivative(np.moveaxis(self._shapes[:, :, 0], 0, -1)), -1, 0)
+        lengths = self.states.structure.mesh.elements.lengths[self.elements]
+        return tension * self._in_element(slopes / lengths[:, None])
+
+    @cached_property
+    def _V_and_N(self) -> tuple[Any, Any]:
+        states, section = self.states, self._section
+        pressure = -self._loads.intensity if self._loads else np.zeros_like(section.mass)
+        couple = self._second_order_shear
+        if section.winkler.any():
+            pressure = pressure + section.winkler * self._in_element(self._shapes[:, :, 0])
+        if states._has_distributed_inertia:
+            accelerating = states.interpolated(states.y, self.elements)
+            pressure = pressure - section.mass * self._in_element(accelerating[:, :, 0])
+            couple = couple - section.rotary_inertia * self._in_element(accelerating[:, :, 1])
+        at_nodes = -states._nodal_forces(self.elements)
+        jumps = -states.loads.inside[self.cells] if states.loads else np.zeros((1, 2, 1))
+        V = self._integral(pressure, at_nodes[:, 0], jumps[:, 0])
+        bends = states.division.bends[self.cells, None, None]
+        return V, self._integral((couple - self._in_cell(V)) * bends, at_nodes[:, 1], jumps[:, 1])
+
+    @cached_property
+    def forces(self) -> Any:
+        """V and N, [power, cell, field, state]."""
+        return np.stack(self._V_and_N, axis=2).swapaxes(0, 1)
+
+    @cached_property
+    def motions(self) -> Any:
+        """w and θ alike."""
+        (V, N), section, loads = self._V_and_N, self._section, self._loads
+        assert loads is not None
+        theta = self._integral(self._in_cell(N) / section.EI + loads.curvature, self._shapes[0, :, 1])
+        shear_strain = (self._in_cell(V) - self._second_order_shear) * section.shear_flexibility
+        w = self._integral(self._in_cell(theta) + shear_strain + loads.strain, self._shapes[0, :, 0])
+        return np.stack([w, theta], axis=2).swapaxes(0, 1)

@@ -8,23 +8,26 @@ import numpy as np
 from ...model import Fem, Frame, Harmonic, InputError, limits
 from ...model.arrays import Floats
 from ...model.frames.faults import no_compression, past_buckling, too_few_buckling_modes, too_few_modes
+from ...model.frames.freedoms import Dimension
 from ...model.frames.kinematics import Freedom, kinematics_of
 from ...model.frames.layout import layout_of
 from ...model.frames.loading import FrameLoading
 from ...model.frames.results import FrameBucklingResult, FrameHarmonicResult, FrameModalResult, FrameStaticResult
 from ...model.frames.strands import Strands
-from ...model.settings.forced import base_vector
+from ...model.load_sets import LoadSets
+from ...model.settings.forced import harmonic_loads
 from .. import eigen
 from .elements import Mesh
+from .loads import Loads
 from .mesh_convergence import change_in_response, change_in_values, on_settled_mesh, read_elements
 from .preload import RecoveredPreload
-from .recovery import Loads, State
+from .recovery import States
 from .structure import FramePencil, FrameStructure, Matrix, Solver
 
 _ALL_MODES_UP_TO, _LEAST_MODES = 1500, 100
 
 
-def _stable_rest(structure: FrameStructure) -> Matrix:
+def stable_rest(structure: FrameStructure) -> Matrix:
     """K₀ on the free unknowns, with an axial force that must be short of buckling."""
     rest, geometric_stiffness = structure.free(structure.rest), structure.free(structure.geometric_stiffness)
     if structure.mesh.strands.is_compressed and not structure.freedom.rigid:
@@ -34,27 +37,35 @@ def _stable_rest(structure: FrameStructure) -> Matrix:
     return Matrix(rest - geometric_stiffness)
 
 
-def _require_unloaded_spins(state: State) -> None:
-    structure, layout = state.structure, state.structure.layout
-    assert state.loads is not None
-    forces = (abs(structure.whole_B).T @ np.abs(state.s) + np.abs(state.loads.assembled))[: layout.size]
-    structure.freedom.require_unloaded_spins(state.unbalanced, float((forces * layout.freedom_scale).max()))
+def _require_unloaded_spins(states: States) -> None:
+    structure, layout = states.structure, states.structure.layout
+    assert states.loads is not None
+    if structure.freedom.spins.nnz:
+        forces = (abs(structure.whole_B).T @ np.abs(states.s) + np.abs(states.loads.assembled))[: layout.size]
+        largest = (forces * layout.freedom_scale[:, None]).max(axis=0)
+        structure.freedom.require_unloaded_spins(states.unbalanced, largest)
+
+
+def static_states(solver: Solver, loading: FrameLoading) -> States:
+    structure, layout, settlements = solver.structure, loading.layout, loading.sets.settlements
+    loads, settled = Loads(structure, loading), np.zeros((structure.size, len(loading)))
+    settled[: layout.size] = np.outer(layout.ties.settled, settlements)
+    demand = loads.assembled - (structure.rest - structure.geometric_stiffness) @ settled
+    stretches = -(structure.whole_B @ settled)
+    stretches[len(stretches) - len(layout.springs.bases) :] += np.outer(layout.springs.bases, settlements)
+    z, s = solver.solve(structure.constraint_matrix.T @ demand, stretches)
+    states = States(structure, structure.constraint_matrix @ z + settled, s, loads=loads)
+    _require_unloaded_spins(states)
+    return states
 
 
 def _static(frame: Frame, count: int, settings: Fem, *, linear: bool) -> tuple[FrameStaticResult, FrameLoading]:
     layout = layout_of(frame)
     freedom, strands = kinematics_of(layout).at_rest, Strands(layout, linear=linear)
-    loading = FrameLoading(strands)
+    loading = FrameLoading(strands, LoadSets.static(frame.loads))
     structure = FrameStructure(Mesh(strands, count, settings, loading), freedom)
-    loads, settled = Loads(structure, loading), np.zeros(structure.size)
-    settled[: layout.size] = layout.ties.settled
-    demand = loads.assembled - (structure.rest - structure.geometric_stiffness) @ settled
-    stretches = -(structure.whole_B @ settled)
-    stretches[len(stretches) - len(layout.springs.bases) :] += layout.springs.bases
-    z, s = Solver(structure, _stable_rest(structure)).solve(structure.constraint_matrix.T @ demand, stretches)
-    state = State(structure, structure.constraint_matrix @ z + settled, s, loads=loads)
-    _require_unloaded_spins(state)
-    return FrameStaticResult([state], freedom.is_definite, count), loading
+    states = static_states(Solver(structure, stable_rest(structure)), loading)
+    return FrameStaticResult(states, freedom.is_definite, count), loading
 
 
 def is_exact_in_statics(frame: Frame, settings: Fem) -> bool:
@@ -79,9 +90,8 @@ def _structure(frame: Frame, count: int, settings: Fem, freedom: Freedom, *, pre
     strands = Strands(layout_of(frame))
     if preload and frame.is_loaded:
         result, loading = _static(frame, 1 if is_exact_in_statics(frame, settings) else count, settings, linear=True)
-        (state,) = result.states
-        assert isinstance(state, State)
-        strands = Strands(strands.layout, RecoveredPreload(state, loading, result.peaks[0, 2]))
+        assert isinstance(result.states, States)
+        strands = Strands(strands.layout, RecoveredPreload(result.states, loading, result.peaks[0, Dimension.FORCE]))
     return FrameStructure(Mesh(strands, count, settings), freedom)
 
 
@@ -89,23 +99,24 @@ def _too_coarse(found: int, wanted: int, count: int) -> InputError:
     return InputError(f"{count} in each member give only {found} modes, not {wanted}; use more", "fem.elements")
 
 
-def _lowest_modes(structure: FrameStructure, count: int) -> tuple[Floats, Floats]:
+def lowest_modes(structure: FrameStructure, count: int) -> tuple[Floats, Floats]:
     mass, rigid, base = structure.free(structure.mass), structure.freedom.rigid, 0.0
     if rigid:  # a shift keeps zero frequencies from drowning the rest
         base = -10 / (structure.mesh.strands.rough_mass * structure.mesh.strands.rough_flexibilities.max())
-    omega2, vectors = eigen.lowest(FramePencil(structure, _stable_rest(structure), mass, base), count)
+    omega2, vectors = eigen.lowest(FramePencil(structure, stable_rest(structure), mass, base), count)
     if rigid and structure.mesh.strands.is_compressed and omega2[0] < 1e-6 * base:
         raise past_buckling(None, structure.mesh.strands)
     omega2[:rigid] = 0
     return np.maximum(omega2, 0), vectors
 
 
-def _free_state(structure: FrameStructure, vector: Floats, omega2: float, factor: float) -> State:
-    z = structure.constraint_matrix @ vector
-    return State(structure, z, structure.B @ vector / structure.flexibility, omega2 * z if omega2 else None, factor)
+def free_states(structure: FrameStructure, vectors: Floats, omega2: Floats | None, factor: Any = 1.0) -> States:
+    """Modes of vibration; or of buckling, with no `omega2`."""
+    z, s = structure.constraint_matrix @ vectors, structure.B @ vectors / structure.flexibility[:, None]
+    return States(structure, z, s, None if omega2 is None else omega2 * z, factor)
 
 
-def _participation(structure: FrameStructure, states: list[State]) -> Floats:
+def _participation(structure: FrameStructure, states: States) -> Floats:
     """φᵀMr, with r a unit motion of the whole frame, its supports too."""
     layout, elements = structure.layout, structure.mesh.elements
     cuts = elements.only(elements.start > 0)
@@ -115,8 +126,7 @@ def _participation(structure: FrameStructure, states: list[State]) -> Floats:
         inner = np.column_stack([own, 0 * own])[np.column_stack([np.ones(len(cuts), bool), cuts.bends])]
         moved = np.zeros(structure.size)
         moved[: layout.size + len(inner)] = np.append(layout.translation(axis), inner)
-        forces = structure.mass @ moved
-        factors.append([forces @ state.z for state in states])
+        factors.append(structure.mass @ moved @ states.z)
     return np.array(factors).T
 
 
@@ -128,10 +138,10 @@ def modal(frame: Frame, modes: int, elements: int | None, settings: Fem, *, prel
 
     def solve(count: int) -> FrameModalResult:
         structure = _structure(frame, count, settings, kinematics.vibrating, preload=preload)
-        omega2, vectors = _lowest_modes(structure, modes)
+        omega2, vectors = lowest_modes(structure, modes)
         if len(omega2) < modes:
             raise _too_coarse(len(omega2), modes, count)
-        states = [_free_state(structure, vector, value, 1.0) for value, vector in zip(omega2, vectors.T, strict=True)]
+        states = free_states(structure, vectors, omega2)
         participation = partial(_participation, structure, states)
         return FrameModalResult(states, structure.freedom.is_definite, np.sqrt(omega2), participation, count)
 
@@ -149,7 +159,7 @@ def buckling(frame: Frame, modes: int, elements: int | None, settings: Fem) -> F
             raise too_few_buckling_modes(len(factors), modes)
         if len(factors) < modes:
             raise _too_coarse(len(factors), modes, count)
-        states = [_free_state(structure, vector, 0.0, value) for value, vector in zip(factors, vectors.T, strict=True)]
+        states = free_states(structure, vectors, None, factors)
         return FrameBucklingResult(states, structure.freedom.is_definite, factors, count)
 
     return on_settled_mesh(frame, elements, solve, lambda old, new: change_in_values(old.load_factor, new.load_factor))
@@ -162,51 +172,48 @@ def harmonic(frame: Frame, settings: Harmonic, elements: int | None, fem: Fem) -
     kinematics, strands = kinematics_of(layout), Strands(layout)
     if not omega.all():
         kinematics.require_supported()
-    loading = FrameLoading(strands, base_vector(frame, settings))
+    loading = FrameLoading(strands, harmonic_loads(frame, settings))
 
     def solve(count: int) -> FrameHarmonicResult:
         structure = FrameStructure(Mesh(strands, count, fem, loading), kinematics.vibrating)
         limits.require_memory(6.0 * structure.size * len(omega), f"{len(omega):,} frequencies", "harmonic.frequency")
         respond = _by_modes if settings.damping_ratio else _directly
         states = respond(structure, Loads(structure, loading), settings)
-        _require_unloaded_spins(states[0])
+        _require_unloaded_spins(states)
         return FrameHarmonicResult(states, structure.freedom.is_definite, np.array(settings.frequency), count)
 
     return on_settled_mesh(frame, elements, solve, change_in_response)
 
 
-def _directly(structure: FrameStructure, loads: Loads, settings: Harmonic) -> list[State]:
-    rest, mass, states = _stable_rest(structure), structure.free(structure.mass), []
-    for omega in settings.omega:
-        stiffening = 1 + 1j * (omega * settings.rayleigh[1] + (settings.loss_factor or 0))
-        omega2 = (omega**2 - 1j * omega * settings.rayleigh[0]) / stiffening
-        free, s = Solver(structure, Matrix(rest - omega2 * mass)).solve(structure.constraint_matrix.T @ loads.assembled)
-        z = structure.constraint_matrix @ free
-        states.append(State(structure, z, s, omega2 * z, 1.0, loads, stiffening))
-    return states
+def _directly(structure: FrameStructure, loads: Loads, settings: Harmonic) -> States:
+    rest, mass, omega = stable_rest(structure), structure.free(structure.mass), settings.omega
+    stiffening = 1 + 1j * (omega * settings.rayleigh[1] + (settings.loss_factor or 0))
+    omega2, demand = (
+        (omega**2 - 1j * omega * settings.rayleigh[0]) / stiffening,
+        structure.constraint_matrix.T @ loads.assembled,
+    )
+    free, s = zip(*(Solver(structure, Matrix(rest - each * mass)).solve(demand) for each in omega2), strict=True)
+    z = structure.constraint_matrix @ np.hstack(free)
+    return States(structure, z, np.hstack(s), omega2 * z, 1.0, loads, stiffening)
 
 
-def _by_modes(structure: FrameStructure, loads: Loads, settings: Harmonic) -> list[State]:
+def _by_modes(structure: FrameStructure, loads: Loads, settings: Harmonic) -> States:
     """A ratio of damping has no sparse matrix, so the mesh's modes correct one real solution instead."""
     unknowns, highest = structure.constraint_matrix.shape[1], settings.omega.max()
     count = unknowns if unknowns <= _ALL_MODES_UP_TO else _LEAST_MODES
-    omega2, shapes = _lowest_modes(structure, count)
+    omega2, shapes = lowest_modes(structure, count)
     while len(omega2) == count < min(unknowns, limits.MODES) and omega2[-1] < (30 * highest) ** 2:
         count = min(3 * count, limits.MODES)
-        omega2, shapes = _lowest_modes(structure, count)
+        omega2, shapes = lowest_modes(structure, count)
     shift, demand = highest**2 if structure.freedom.rigid else 0.0, structure.constraint_matrix.T @ loads.assembled
-    rest = Matrix(_stable_rest(structure) + shift * structure.free(structure.mass))
+    rest = Matrix(stable_rest(structure) + shift * structure.free(structure.mass))
     remainder, forces = Solver(structure, rest).solve(demand)
-    states = []
-    for omega in settings.omega:
-        receptance = 1 / (omega2 - omega**2 + 2j * (settings.damping_ratio or 0) * np.sqrt(omega2) * omega)
-        q: Any = (demand @ shapes) * (receptance - 1 / (omega2 + shift))
-        z, y = (
-            structure.constraint_matrix @ own
-            for own in (remainder + shapes @ q, shapes @ (omega2 * q) - shift * remainder)
-        )
-        states.append(State(structure, z, forces + structure.B @ (shapes @ q) / structure.flexibility, y, 1.0, loads))
-    return states
+    omega, natural2 = settings.omega, omega2[:, None]
+    receptance = 1 / (natural2 - omega**2 + 2j * (settings.damping_ratio or 0) * np.sqrt(natural2) * omega)
+    q = shapes.T @ demand * (receptance - 1 / (natural2 + shift))
+    z, y = remainder + shapes @ q, shapes @ (natural2 * q) - shift * remainder
+    s = forces + structure.B @ (shapes @ q) / structure.flexibility[:, None]
+    return States(structure, structure.constraint_matrix @ z, s, structure.constraint_matrix @ y, 1.0, loads)
 
 
 def unloaded_structure(frame: Frame, elements: int, settings: Fem) -> FrameStructure:

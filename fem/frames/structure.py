@@ -4,16 +4,16 @@ The assembled K is factored, since it is the smaller. Refinement against the mix
 it loses to short or stiff elements; where too many are lost for that, the mixed form is factored instead.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from ...model import InputError, limits
-from ...model.arrays import Floats
+from ...model.arrays import Floats, Ints
 from ...model.frames.kinematics import Freedom
 from ...model.frames.strands import TWIST
 from ..eigen import Solve
@@ -22,6 +22,7 @@ from . import bars, ties
 from .elements import Group, Mesh
 
 Matrix: TypeAlias = sparse.csr_array
+# The share of an error that the assembled factors leave. Under the first they need no refinement.
 _GOOD_ENOUGH, _WORTH_REFINING = 3e-8, 1e-3
 
 
@@ -32,6 +33,19 @@ def _blocks(matrices: Floats) -> Matrix:
     matrix = Matrix((matrices.flatten(), indices.flatten(), pointers), shape=(count * rows, count * columns))
     matrix.eliminate_zeros()
     return matrix
+
+
+class Part(NamedTuple):
+    """Some elements of one group: where they stand `among` its own, and in the rows of its gather and of B."""
+
+    group: Group
+    among: Ints
+    gather: Matrix
+    rows_of_B: Ints
+
+    def of(self, vectors: Any) -> Any:
+        """From columns over all the unknowns, [element, unknown, column]."""
+        return (self.gather @ vectors).reshape(len(self.among), -1, vectors.shape[1])
 
 
 class FrameStructure:
@@ -63,6 +77,22 @@ class FrameStructure:
 
     def _each(self) -> Any:
         return zip(self.mesh.groups, self.gathers, strict=True)
+
+    def parts(self, elements: Ints) -> Iterator[tuple[Ints, Part]]:
+        """These elements by their groups, each with their places in the list."""
+        first_row = 0
+        for group, gather in self._each():
+            rows, deformations = np.flatnonzero(np.isin(elements, group.index)), self.deformation(group).shape[1]
+            among, unknowns = np.searchsorted(group.index, elements[rows]), group.family.unknowns
+            if len(rows):
+                of_these = gather[np.add.outer(unknowns * among, np.arange(unknowns)).ravel()]
+                yield (
+                    rows,
+                    Part(
+                        group, among, of_these, np.add.outer(first_row + deformations * among, np.arange(deformations))
+                    ),
+                )
+            first_row += deformations * len(group.index)
 
     @staticmethod
     def deformation(group: Group) -> Floats:

@@ -19,8 +19,8 @@ def _least_squares(layout: FrameLayout) -> Any:
 
 
 def multipliers(layout: FrameLayout, unbalanced: Any) -> Any:
-    """The λ for which Cᵀλ comes nearest to the `unbalanced` forces on u."""
-    demand = np.pad(unbalanced * layout.freedom_scale, (0, layout.ties.independent.shape[0]))
+    """The λ for which Cᵀλ comes nearest to the `unbalanced` forces on u, in columns."""
+    demand = np.pad(unbalanced * layout.freedom_scale[:, None], ((0, layout.ties.independent.shape[0]), (0, 0)))
     solve = _least_squares(layout).solve
     found = solve(demand.real) + 1j * solve(demand.imag) if np.iscomplexobj(demand) else solve(demand)
     return found[layout.size :]

@@ -13,13 +13,9 @@ from ..arrays import Floats
 from ..errors import InputError, located, shortened
 from ..reading import units
 from ..reading.fields import Sign, choice, read_choice, read_list, read_measure, several
+from .freedoms import ABOUT_AXES, ALONG_AXES, FREEDOMS, MOTIONS
 
 AXES = ("x", "y", "z")
-MOTIONS = ("ux", "uy", "uz", "rx", "ry", "rz")
-REACTIONS = ("fx", "fy", "fz", "mx", "my", "mz")
-SECTION_FORCES = ("N", "Vy", "Vz", "T", "My", "Mz")
-IN_PLANE, IN_SPACE = (0, 1, 5), (0, 1, 2, 3, 4, 5)
-"""Which of each of those six a frame has."""
 Vector = tuple[float, ...]
 
 
@@ -105,9 +101,10 @@ def triad(x: Floats, toward_y: Floats) -> Floats:
 
 def six_axes(axes: tuple[Vector, Vector] | None) -> Floats:
     """The six directions of turned axes, as rows over the global six."""
-    directions = np.eye(6)
+    directions = np.eye(FREEDOMS)
     if axes is not None:
-        directions[:3, :3] = directions[3:, 3:] = triad(np.array(axes[0]), np.array(axes[1]))
+        turned = triad(np.array(axes[0]), np.array(axes[1]))
+        directions[ALONG_AXES, ALONG_AXES] = directions[ABOUT_AXES, ABOUT_AXES] = turned
     return directions
 
 

@@ -17,7 +17,8 @@ from ..reading import units
 from ..reading.bare_numbers import bare_coordinate_warnings, bare_weight_warnings
 from ..reading.fields import Record, Remark, choice, several
 from ..reading.positions import placed
-from .directions import AXES, IN_PLANE, IN_SPACE, MOTIONS, Name, Vector, padded, read_name, read_vector
+from .directions import AXES, Name, Vector, padded, read_name, read_vector
+from .freedoms import IN_PLANE, IN_SPACE, MOTIONS
 from .joints import Equation, Link, NodeMass, NodeSupport, one_to_a_node
 from .loads import (
     AnyFrameLoad,

@@ -9,7 +9,8 @@ from .. import limits
 from ..errors import InputError, within
 from ..reading import units
 from ..reading.fields import Record, choice, measure, several
-from .directions import MOTIONS, Axes, Direction, Directions, Motions, Name, Names, Springs, Vector, vector
+from .directions import Axes, Direction, Directions, Motions, Name, Names, Springs, Vector, vector
+from .freedoms import MOTIONS
 
 _FIXED_BY_TYPE = {"pinned": MOTIONS[:3], "clamped": MOTIONS, "spring": ()}
 

@@ -16,8 +16,8 @@ from scipy.sparse.csgraph import connected_components
 from ..arrays import Bools, Floats, Ints
 from ..errors import InputError
 from .constraints import Elimination, Row, as_matrix, rows_of
-from .directions import MOTIONS
 from .frame import Frame
+from .freedoms import END, FREEDOMS, MOTIONS, RY, RZ, START, UX, UY, UZ, member_of, of_node
 from .layout import FrameLayout, block_rows, layout_of, lever
 from .strands import STRETCH, TWIST, Strands
 
@@ -55,13 +55,14 @@ class Freedom:
         definite = np.zeros(self.layout.size, bool)
         definite[self.layout.exists] = True
         definite[self.spins.indices] = False
-        return definite[: self.layout.first_gap].reshape(-1, 6)
+        return definite[: self.layout.first_gap].reshape(-1, FREEDOMS)
 
-    def require_unloaded_spins(self, loads: Floats, largest_moment: float) -> None:
-        """`loads` are on u, and `largest_moment` tells what is round-off among them."""
-        work = np.abs(self.spins @ loads)
-        if (work > 1e-9 * largest_moment).any():
-            spin = self.spins[[int(work.argmax())]].toarray()[0] * loads
+    def require_unloaded_spins(self, loads: Floats, largest_moments: Floats) -> None:
+        """`loads` are on u, in columns. Each column's largest moment tells what is round-off in it."""
+        excess = np.abs(self.spins @ loads) - 1e-9 * largest_moments
+        if (excess > 0).any():
+            row, column = np.unravel_index(excess.argmax(), excess.shape)
+            spin = self.spins[[int(row)]].toarray()[0] * loads[:, column]
             raise _mechanism(self.layout, spin, "under its load")
 
 
@@ -75,13 +76,13 @@ class Kinematics:
         return np.unique(self.strands.whole.strand[np.any(values, axis=1)])
 
     def _at_ends(self, strands: Ints, end: int) -> Matrix:
-        return self.layout.ends[12 * self.strands.member[strands] + 6 * end + self.strands.kind[strands]]
+        return self.layout.end_rows(self.strands.member[strands], end, self.strands.kind[strands])
 
     @cached_property
     def _is_solid(self) -> Bools:
         """For each member, whether it joins its nodes into one body."""
         solid = ~self.layout.is_bar
-        solid[self.layout.gap_places // 12] = False
+        solid[member_of(self.layout.gap_places)] = False
         return solid
 
     def _bodies(self) -> Matrix:
@@ -90,10 +91,11 @@ class Kinematics:
         first, second = layout.joined[self._is_solid].T
         bodies, body = connected_components(sparse.coo_array((np.ones(len(first)), (first, second)), (count, count)))
         centres = np.array([np.bincount(body, axis) for axis in layout.points.T]).T / np.bincount(body)[:, None]
-        carried = block_rows(lever((layout.points - centres[body]) / layout.frame.length), 6 * body, 6 * bodies)
+        levers = lever((layout.points - centres[body]) / layout.frame.length)
+        carried = block_rows(levers, of_node(body), of_node(bodies))
         whole = sparse.block_diag([carried, sparse.eye_array(len(layout.gap_places))], format="csr")
-        nodal = layout.exists[layout.exists < layout.first_gap]
-        exists = np.append(np.unique(6 * body[nodal // 6] + nodal % 6), 6 * bodies + np.arange(len(layout.gap_places)))
+        node, freedom = np.divmod(layout.exists[layout.exists < layout.first_gap], FREEDOMS)
+        exists = np.append(np.unique(of_node(body[node], freedom)), of_node(bodies) + np.arange(len(layout.gap_places)))
         return Matrix(whole[:, exists])
 
     def _conditions(self) -> Matrix:
@@ -103,11 +105,11 @@ class Kinematics:
         beams = loose[~layout.is_bar[loose]]
 
         def change(members: Ints, component: int) -> Matrix:
-            return layout.end_rows(members, 1, component) - layout.end_rows(members, 0, component)
+            return layout.end_rows(members, END, component) - layout.end_rows(members, START, component)
 
-        rows = [layout.ties.rows, layout.springs.rows, change(loose, 0)]
+        rows = [layout.ties.rows, layout.springs.rows, change(loose, UX)]
         lengths = sparse.diags_array(layout.lengths[beams])
-        for way, turn, sign in ((1, 5, 1), (2, 4, -1)) if layout.frame.in_space else ((1, 5, 1),):
+        for way, turn, sign in ((UY, RZ, 1), (UZ, RY, -1)) if layout.frame.in_space else ((UY, RZ, 1),):
             rows += [change(beams, way) - sign * lengths @ layout.end_rows(beams, end, turn) for end in (0, 1)]
         if layout.frame.in_space:
             rows.append(change(beams, TWIST))
@@ -188,7 +190,7 @@ class Kinematics:
         layout = self.layout
         if not self.vibrating.rigid:
             return ""
-        as_one_body = lever((layout.points - layout.points.mean(axis=0)) / layout.frame.length).reshape(-1, 6)
+        as_one_body = lever((layout.points - layout.points.mean(axis=0)) / layout.frame.length).reshape(-1, FREEDOMS)
         on_supports = self._comparable([as_matrix((row.terms for row in layout.support_rows), layout.size)])
         held = on_supports[:, : layout.first_gap] @ as_one_body[:, layout.frame.components]
         moved = _cleaned(self.motions @ self._translations.T, _FREE)
@@ -230,9 +232,10 @@ class Kinematics:
 def _loose_in_words(layout: FrameLayout, motion: Floats) -> str:
     column = int(np.argmax(np.abs(motion) > 0.999 * np.abs(motion).max()))
     if column < layout.first_gap:
-        return f"node {list(layout.frame.nodes)[column // 6]} is loose in {MOTIONS[column % 6]}"
+        node, freedom = divmod(column, FREEDOMS)
+        return f"node {list(layout.frame.nodes)[node]} is loose in {MOTIONS[freedom]}"
     place = layout.gap_places[column - layout.first_gap]
-    return f"member {layout.frame.spans[place // 12].name} is loose in its own {MOTIONS[place % 6]}"
+    return f"member {layout.frame.spans[member_of(place)].name} is loose in its own {MOTIONS[place % FREEDOMS]}"
 
 
 def _mechanism(layout: FrameLayout, motion: Floats, how: str) -> InputError:

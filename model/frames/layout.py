@@ -13,8 +13,9 @@ from scipy import sparse
 
 from ..arrays import Bools, Floats, Ints
 from .constraints import Elimination, Row, Terms, as_matrix
-from .directions import MOTIONS, padded, six_axes, triad
+from .directions import padded, six_axes, triad
 from .frame import Frame
+from .freedoms import ABOUT_AXES, ALONG_AXES, FREEDOMS, MOTIONS, RX, RY, RZ, UX, of_member_end, of_node
 from .joints import Link
 
 _PLUMB = 1e-6
@@ -27,8 +28,8 @@ def layout_of(frame: Frame) -> "FrameLayout":
 
 def lever(arm: Floats) -> Floats:
     """The six motions at the end of a rigid arm from those at its root, [..., 6, 6]."""
-    carried = np.tile(np.eye(6), (*arm.shape[:-1], 1, 1))
-    carried[..., :3, 3:] = np.cross(arm[..., None, :], np.eye(3))
+    carried = np.tile(np.eye(FREEDOMS), (*arm.shape[:-1], 1, 1))
+    carried[..., ALONG_AXES, ABOUT_AXES] = np.cross(arm[..., None, :], np.eye(3))
     return carried
 
 
@@ -63,10 +64,10 @@ class FrameLayout:
         self.gap_places: Ints = np.array([place for place, _ in gaps], int)
         """Which of all the members' end motions each gap adds to."""
         self._gap_springs = [stiffness for _, stiffness in gaps]
-        self.first_gap = 6 * len(self.points)
+        self.first_gap = of_node(len(self.points))
         self.size = self.first_gap + len(gaps)
-        component = np.append(np.arange(self.first_gap), self.gap_places) % 6
-        self.is_rotation: Bools = component >= 3
+        component = np.append(np.arange(self.first_gap), self.gap_places) % FREEDOMS
+        self.is_rotation: Bools = component >= RX
         self.exists: Ints = np.flatnonzero(np.isin(component, frame.components) & self._is_used())
 
     def _member_axes(self) -> Floats:
@@ -86,7 +87,7 @@ class FrameLayout:
             for end, released in enumerate((span.release.start, span.release.end) if span.release else ()):
                 for name, stiffness in released.items():
                     if name == "ux" or not span.properties.is_bar:
-                        yield 12 * index + 6 * end + MOTIONS.index(name), stiffness
+                        yield of_member_end(index, end, MOTIONS.index(name)), stiffness
 
     @cached_property
     def unused_nodes(self) -> list[str]:
@@ -106,7 +107,7 @@ class FrameLayout:
         return used
 
     def columns(self, node: str) -> slice:
-        return slice(6 * self.node_index[node], 6 * self.node_index[node] + 6)
+        return slice(of_node(self.node_index[node]), of_node(self.node_index[node] + 1))
 
     @property
     def freedom_scale(self) -> Floats:
@@ -117,16 +118,16 @@ class FrameLayout:
     def ends(self) -> sparse.csr_array:
         """From u, the six motions at each end of each member, in its own axes."""
         turns = np.repeat(self.axes, 4, axis=0)
-        first_columns = np.add.outer(6 * self.joined, [0, 3]).ravel()
+        first_columns = np.add.outer(of_node(self.joined), [UX, RX]).ravel()
         gaps = np.arange(self.first_gap, self.size)
         opened = sparse.csr_array((np.ones(len(gaps)), (self.gap_places, gaps)), shape=(3 * len(turns), self.size))
         return sparse.csr_array(block_rows(turns, first_columns, self.size) + opened)
 
-    def end_rows(self, members: Ints, end: int, component: int) -> sparse.csr_array:
-        return self.ends[12 * members + 6 * end + component]
+    def end_rows(self, members: Ints, end: int, freedom: int | Ints) -> sparse.csr_array:
+        return self.ends[of_member_end(members, end, freedom)]
 
     def _terms(self, node: str, factors: Floats) -> Terms:
-        first = 6 * self.node_index[node]
+        first = of_node(self.node_index[node])
         return {first + n: float(factors[n]) for n in self.frame.components if abs(factors[n]) > 1e-15}
 
     def _own(self, names: tuple[str, ...]) -> list[str]:
@@ -164,7 +165,7 @@ class FrameLayout:
         for number, equation in enumerate(self.frame.equations, start=1):
             terms: Terms = {}
             for term in equation.terms:
-                column = 6 * self.node_index[term.node] + MOTIONS.index(term.direction)
+                column = of_node(self.node_index[term.node], MOTIONS.index(term.direction))
                 terms[column] = terms.get(column, 0.0) + term.factor
             rows.append(Row(terms, 0.0, f"equation.{number}", equation.stiffness or np.inf))
         return [row for row in rows if row.stiffness]
@@ -200,18 +201,18 @@ class FrameLayout:
         """[node, component]."""
         held = np.zeros(self.size, bool)
         held[[column for row in self.support_rows for column in row.terms]] = True
-        return held[: self.first_gap].reshape(-1, 6)
+        return held[: self.first_gap].reshape(-1, FREEDOMS)
 
     @cached_property
     def point_masses(self) -> sparse.csr_array:
         """Their matrix over u."""
-        blocks = np.zeros((len(self.frame.masses), 6, 6))
+        blocks = np.zeros((len(self.frame.masses), FREEDOMS, FREEDOMS))
         for block, mass in zip(blocks, self.frame.masses, strict=True):
             own = [values * 3 if len(values) == 1 else padded(values) for values in (mass.value, mass.rotary_inertia)]
             directions = six_axes(mass.axes)
             block[:] = directions.T * np.concatenate(own) @ directions
         first_columns = np.array([self.columns(mass.node).start for mass in self.frame.masses], int)
-        places = block_rows(np.broadcast_to(np.eye(6), blocks.shape), first_columns, self.size)
+        places = block_rows(np.broadcast_to(np.eye(FREEDOMS), blocks.shape), first_columns, self.size)
         return sparse.csr_array(places.T @ block_rows(blocks, first_columns, self.size))
 
     def translation(self, direction: Floats) -> Floats:
@@ -241,7 +242,7 @@ class Arms:
         )
         self.levers: Floats = layout.points[self.followers] - layout.points[leaders]
         identity = sparse.eye_array(layout.size, format="csr")
-        self.rotations = [identity[6 * leaders + axis] for axis in (3, 4, 5)]
+        self.rotations = [identity[of_node(leaders, freedom)] for freedom in (RX, RY, RZ)]
         """From u, the arms' rotations about X, Y and Z."""
 
 
@@ -270,4 +271,4 @@ class Ties:
 def _on_far_end(row: Row, arms: Arms) -> Terms:
     if row.arm is None:
         return {}
-    return {3 * row.arm + axis: row.terms.get(6 * arms.followers[row.arm] + axis, 0.0) for axis in range(3)}
+    return {3 * row.arm + axis: row.terms.get(of_node(int(arms.followers[row.arm]), axis), 0.0) for axis in range(3)}

@@ -1,158 +1,158 @@
-"""A frame's loads, sorted onto its nodes and its members' strands. Bookkeeping only."""
+"""A frame's sets of loads, sorted onto its nodes and its members. Bookkeeping only."""
 
-from collections import defaultdict
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints
+from ..load_sets import LoadSets
 from .directions import about_axes, padded
-from .loads import (
-    VARYING_FRAME_LOADS,
-    AnyFrameLoad,
-    FrameCurvature,
-    FrameDistributed,
-    FrameMoment,
-    FrameTemperature,
-    FrameWeight,
-    PointLoad,
-)
-from .strands import ALONG_Y, ROTATION_OF, ROTATION_SIGN, STRETCH, TWIST, Division, Strands
+from .freedoms import ABOUT_AXES, ALONG_AXES, FREEDOMS, of_node
+from .loads import FrameCurvature, FrameDistributed, FrameMoment, FrameTemperature, FrameWeight, PointLoad
+from .strands import ALONG_Y, ROTATION_OF, ROTATION_SIGN, STRETCH, TWIST, Strands
 
-# The columns of a load that is spread: its force per length at each end, and what it does without stress.
-_START, _END, _FIRST, _LAST, _STRAIN, _CURVATURE, _OVER_DEPTH = 0, 1, slice(2, 6), slice(6, 10), 10, slice(11, 15), 15
+_LineLoad = FrameDistributed | FrameTemperature | FrameCurvature
+_STRAND_KINDS = TWIST + 1
+_ROUND_OFF = 1e-14
+
+
+class PointLoads(NamedTuple):
+    """Those on members. `values` are six components in the member's axes."""
+
+    case: Ints
+    member: Ints
+    x: Floats
+    values: Floats
+
+
+class LineLoads(NamedTuple):
+    """Each acts on a part of one member. Intensities and curvatures have a column for each kind of strand."""
+
+    case: Ints
+    member: Ints
+    start: Floats
+    end: Floats
+    first_intensity: Floats
+    last_intensity: Floats
+    curvature: Floats
+    strain: Floats
+    gradient: Floats
+    """The difference in free strain between the faces, whose distance apart is the section's depth."""
 
 
 class FrameLoading:
-    """Static loads; or, given a `base` acceleration, those that vary in time with the inertia on that base."""
+    """Whatever differs between the sets has the set for its last axis."""
 
-    def __init__(self, strands: Strands, base: Floats | None = None) -> None:
-        self.strands, self.layout = strands, strands.layout
-        layout, frame = self.layout, self.layout.frame
-        self.on_nodes: Floats = np.zeros(layout.size)
-        self.gravity: Floats = np.zeros(3) if base is None else -base
-        self.is_static = base is None
-        self._points: list[list[float]] = []
-        self._spread: dict[int, list[Floats]] = defaultdict(list)
-        for load in frame.loads:
-            if self.is_static or isinstance(load, VARYING_FRAME_LOADS):
-                self._add(load)
-        points = np.array(self._points).reshape(-1, 8)
-        self.point_members, self.point_x, self.point_loads = points[:, 0].astype(int), points[:, 1], points[:, 2:]
-        """The last are six components in the member's axes."""
-        self._members = np.array([index for index in sorted(self._spread) for _ in self._spread[index]], int)
-        self._table = np.array([row for index in sorted(self._spread) for row in self._spread[index]]).reshape(-1, 16)
-        self._gravity = np.pad(layout.axes @ self.gravity, ((0, 0), (0, 1)))
-        self.on_nodes += layout.point_masses @ layout.translation(self.gravity)
+    def __init__(self, strands: Strands, sets: LoadSets) -> None:
+        self.strands, self.layout, self.sets = strands, strands.layout, sets
+        loads = [(case, load) for case, of_case in enumerate(sets.cases) for load in of_case]
+        point_loads = [(case, load) for case, load in loads if isinstance(load, PointLoad)]
+        self.gravity = self._gravity([(case, load) for case, load in loads if isinstance(load, FrameWeight)])
+        """[axis, set]: the acceleration that acts on every mass."""
+        self.on_nodes = self._on_nodes(point_loads)
+        """Over u."""
+        self.points = self._points(point_loads)
+        self.lines = self._lines([(case, load) for case, load in loads if isinstance(load, _LineLoad)])
 
-    def _add(self, load: AnyFrameLoad) -> None:
+    def __len__(self) -> int:
+        return len(self.sets)
+
+    def in_each_set(self, cases: Ints, places: Ints, values: Floats, size: int) -> Floats:
+        """These values of these cases, added up at each of `size` places: [place, ..., set]."""
+        used, case = np.unique(cases, return_inverse=True)
+        by_case = np.zeros((size, len(used), *values.shape[1:]))
+        np.add.at(by_case, (places, case), values)
+        return np.tensordot(by_case, self.sets.factors[used], (1, 0))
+
+    def _gravity(self, weights: list[tuple[int, FrameWeight]]) -> Floats:
+        base = self.sets.base_accelerations
+        gravity = np.zeros((3, len(self))) if base is None else -base
+        for case, load in weights:
+            gravity = gravity + np.outer(load.acceleration(self.layout.frame.down), self.sets.factors[case])
+        return gravity
+
+    def _on_nodes(self, loads: list[tuple[int, PointLoad]]) -> Floats:
+        layout = self.layout
+        rows = [(case, layout.node_index[node], *_six(load)) for case, load in loads for node in load.node]
+        table = np.array(rows).reshape(-1, 2 + FREEDOMS)
+        applied = self.in_each_set(table[:, 0].astype(int), table[:, 1].astype(int), table[:, 2:], len(layout.points))
+        weights = layout.point_masses @ np.column_stack([layout.translation(axis) for axis in np.eye(3)]) @ self.gravity
+        weights[: of_node(len(layout.points))] += applied.reshape(-1, len(self))
+        return np.asarray(weights)
+
+    def _points(self, loads: list[tuple[int, PointLoad]]) -> PointLoads:
         frame = self.layout.frame
-        if isinstance(load, FrameWeight):
-            self.gravity += load.acceleration(frame.down)
-        elif isinstance(load, PointLoad):
-            six = np.zeros((2, 3))
-            if isinstance(load, FrameMoment):
-                six[1] = about_axes(load.value)
-            else:
-                six[0] = padded(load.value)
-            for node in load.node:
-                self.on_nodes[self.layout.columns(node)] += six.ravel()
-            for index in frame.members_called(load.member):
-                own = six if load.axes == "local" else six @ self.layout.axes[index].T
-                self._points.append([index, frame.along(index, load.at or 0.0, "at"), *own.ravel()])
-        else:
-            for index in frame.members_called(load.member):
-                self._spread[index].append(self._spread_row(load, index))
+        rows = [
+            (case, member, frame.along(member, load.at or 0.0, "at"), load.axes == "global", *_six(load))
+            for case, load in loads
+            for member in frame.members_called(load.member)
+        ]
+        table = np.array(rows).reshape(-1, 4 + FREEDOMS)
+        (case, member, x, is_global), values = table.T[:4], table[:, 4:]
+        for part in (ALONG_AXES, ABOUT_AXES):
+            values[:, part] = self._in_member_axes(values[:, part], member.astype(int), is_global > 0)
+        return PointLoads(case.astype(int), member.astype(int), x, values)
 
-    def _spread_row(self, load: FrameDistributed | FrameTemperature | FrameCurvature, index: int) -> Floats:
-        row = np.zeros(16)
-        row[[_START, _END]] = self.layout.frame.stretch_of(load, index)
-        if isinstance(load, FrameDistributed):
-            turn = np.eye(3) if load.axes == "local" else self.layout.axes[index]
-            row[_FIRST][:TWIST], row[_LAST][:TWIST] = (
-                turn @ padded(load.value),
-                turn @ padded(load.end_value or load.value),
-            )
-        elif isinstance(load, FrameCurvature):
-            row[_CURVATURE][ALONG_Y:TWIST] = padded(load.value)[:2]
-        else:
-            row[_STRAIN] = load.expansion * load.rise
-            if load.depth:
-                row[_CURVATURE][ALONG_Y] = load.expansion * load.value / load.depth
-            else:
-                row[_OVER_DEPTH] = load.expansion * load.value
-        return row
+    def _in_member_axes(self, vectors: Floats, members: Ints, is_global: Bools) -> Floats:
+        return np.where(is_global[:, None], np.einsum("nij,nj->ni", self.layout.axes[members], vectors), vectors)
 
-    @property
-    def is_empty(self) -> bool:
-        return not (self.on_nodes.any() or self.gravity.any() or self.point_loads.any() or self._table[:, 2:].any())
+    def _lines(self, loads: list[tuple[int, _LineLoad]]) -> LineLoads:
+        frame = self.layout.frame
+        members_of = [frame.members_called(load.member) for _, load in loads]
+        number = np.repeat(np.arange(len(loads)), [len(members) for members in members_of])
+        member = np.array([index for members in members_of for index in members], int)
+        start, end = np.zeros(len(member)), self.layout.lengths[member]
+        first, last, curvature = np.zeros((3, len(loads), _STRAND_KINDS))
+        strain, gradient = np.zeros((2, len(loads)))
+        is_global, is_partial = np.zeros((2, len(loads)), bool)
+        for n, (_, load) in enumerate(loads):
+            is_partial[n] = bool(load.start) or load.end is not None
+            if isinstance(load, FrameDistributed):
+                first[n, : len(load.value)], is_global[n] = load.value, load.axes == "global"
+                last[n, : len(load.end_value or load.value)] = load.end_value or load.value
+            elif isinstance(load, FrameCurvature):
+                curvature[n, ALONG_Y : ALONG_Y + len(load.value)] = load.value
+            elif load.depth:
+                strain[n], curvature[n, ALONG_Y] = load.expansion * load.rise, load.expansion * load.value / load.depth
+            else:
+                strain[n], gradient[n] = load.expansion * load.rise, load.expansion * load.value
+        for row in np.flatnonzero(is_partial[number]):
+            start[row], end[row] = frame.stretch_of(loads[number[row]][1], member[row])
+        first, last = first[number], last[number]
+        for intensity in (first, last):
+            intensity[:, ALONG_AXES] = self._in_member_axes(intensity[:, ALONG_AXES], member, is_global[number])
+        case = np.array([case for case, _ in loads], int)[number]
+        lines = LineLoads(case, member, start, end, first, last, curvature[number], strain[number], gradient[number])
+        order = np.argsort(member, kind="stable")
+        return LineLoads(*(column[order] for column in lines))  # type: ignore[arg-type]
 
     @property
     def joints(self) -> tuple[Ints, Floats]:
         """The members and the places at which a load acts, starts or stops."""
-        members = np.concatenate([self.point_members, self._members, self._members])
-        return members, np.concatenate([self.point_x, self._table[:, _START], self._table[:, _END]])
+        points, lines = self.points, self.lines
+        members = np.concatenate([points.member, lines.member, lines.member])
+        x = np.concatenate([points.x, lines.start, lines.end])
+        is_inside = (x > 0) & (x < self.layout.lengths[members])
+        return members[is_inside], x[is_inside]
 
-    def _covering(self, members: Ints, middles: Floats) -> tuple[Ints, Floats]:
-        """Each pair of a row and a spread load that covers its middle: the row, and the load's columns."""
-        rows, loads = _pairs(members, self._members)
-        table = self._table[loads]
-        covers = (table[:, _START] < middles[rows]) & (middles[rows] < table[:, _END])
-        return rows[covers], table[covers]
-
-    def intensity(self, members: Ints, kinds: Ints, middles: Floats, x: Any, sections: Any = None) -> Any:
-        """Force per length. Each row of `x` continues the stretch around its middle, and may be complex.
-
-        `sections` are where the mass is taken, if not at `x`.
-        """
-        total = np.zeros_like(x)
-        if self.gravity.any():
-            where = x if sections is None else sections
-            mass, on_bed = self.strands.mass(members, where), (kinds == ALONG_Y) & ~self.layout.is_bar[members]
-            if not self.is_static:  # a bed's mass has inertia, but its weight is not the frame's to carry
-                mass[on_bed] = self.strands.at(
-                    self.strands.index[members[on_bed], ALONG_Y], middles[on_bed], where[on_bed]
-                ).mass
-            total += self._gravity[members, kinds, None] * mass
-        rows, table = self._covering(members, middles)
-        first, last = (table[:, end][np.arange(len(rows)), kinds[rows], None] for end in (_FIRST, _LAST))
-        start, end = table[:, [_START]], table[:, [_END]]
-        np.add.at(total, rows, first + (last - first) * (x[rows] - start) / (end - start))
-        return total
-
-    def free_curvature(self, pieces: Division, x: Any) -> Any:
-        """The w″ that each piece takes without stress."""
-        total = np.zeros_like(x)
-        rows, table = self._covering(pieces.member, pieces.middles)
-        np.add.at(total, rows, table[:, _CURVATURE][np.arange(len(rows)), pieces.kind[rows], None])
-        by_section = (table[:, _OVER_DEPTH] != 0) & (pieces.kind[rows] == ALONG_Y)
-        for row, difference in zip(rows[by_section], table[by_section, _OVER_DEPTH], strict=True):
-            span = self.layout.frame.spans[self.strands.member[pieces.strand[row]]]
-            total[row] += difference / span.properties.keys["section"].at(x[row] / span.length).depth
-        return total
-
-    def free_strain(self, pieces: Division) -> Floats:
-        rows, table = self._covering(pieces.member, pieces.middles)
-        return np.asarray(np.bincount(rows, table[:, _STRAIN], len(pieces)) * (pieces.kind == STRETCH), float)
-
-    def points(self) -> tuple[Ints, Floats, Floats]:
-        """The strand and the place of each point load's parts, with the force on w and the couple on θ."""
-        strands = self.strands.index[self.point_members]
+    def on_strands(self) -> tuple[Ints, Ints, Floats, Floats]:
+        """Each point load's part on each strand: its case, the strand, x, and the force on w with the couple on θ."""
+        points, strands = self.points, self.strands.index[self.points.member]
         load, kind = np.nonzero(strands >= 0)
-        couples = self.point_loads[load, ROTATION_OF[kind]] * ROTATION_SIGN[kind]
-        return strands[load, kind], self.point_x[load], np.column_stack([self.point_loads[load, kind], couples])
+        couples = points.values[load, ROTATION_OF[kind]] * ROTATION_SIGN[kind]
+        values = np.column_stack([points.values[load, kind], couples])
+        return points.case[load], strands[load, kind], points.x[load], values
 
     @property
     def is_loaded_along(self) -> Bools:
-        """For each member, whether its axial force changes other than by jumps."""
-        loaded: Bools = np.abs(self._gravity[:, STRETCH]) > 1e-14 * np.abs(self.gravity).max()
-        loaded[self._members[self._table[:, [_FIRST.start, _LAST.start]].any(axis=1)]] = True
-        return loaded
+        """For each member, whether its axial force changes other than by jumps, in any set."""
+        along = np.abs(self.layout.axes[:, STRETCH] @ self.gravity)
+        is_loaded: Bools = (along > _ROUND_OFF * np.abs(self.gravity).max()).any(axis=1)
+        pushes_along = (self.lines.first_intensity[:, STRETCH] != 0) | (self.lines.last_intensity[:, STRETCH] != 0)
+        is_loaded[self.lines.member[pushes_along]] = True
+        return is_loaded
 
 
-def _pairs(wanted: Ints, ascending: Ints) -> tuple[Ints, Ints]:
-    """The indices of every pair of equal entries."""
-    first, last = np.searchsorted(ascending, wanted), np.searchsorted(ascending, wanted, side="right")
-    counts = last - first
-    rows = np.repeat(np.arange(len(wanted)), counts)
-    return rows, first[rows] + np.arange(len(rows)) - (np.cumsum(counts) - counts)[rows]
+def _six(load: PointLoad) -> list[float]:
+    none = [0.0, 0.0, 0.0]
+    return [*none, *about_axes(load.value)] if isinstance(load, FrameMoment) else [*padded(load.value), *none]

@@ -1,25 +1,27 @@
 """What a solver returns for a frame. The exact and the finite-element solvers fill the same types."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from math import tau
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Bools, Floats, Ints
 from ..errors import InputError, located
+from ..probes import Probe
 from ..reading.fields import read_choice
-from .directions import MOTIONS, REACTIONS, SECTION_FORCES
+from .extremes import crests
+from .freedoms import ALONG_AXES, END, FREEDOMS, QUANTITIES, START, UY, UZ
 from .kinematics import kinematics_of
 from .layout import FrameLayout
+from .states import DEFLECTION, FORCES, FrameStates
 from .strands import ROTATION_OF, ROTATION_SIGN, Division
 
-QUANTITIES = (*MOTIONS, *REACTIONS, *SECTION_FORCES)
-_SAMPLES, _ZOOMS = np.linspace(0, 1, 9), 12
-_CANDIDATES, _MANY_PIECES = 24, 20_000
+# A peak this far under what the other peaks imply is round-off.
+_NOISE = 1e-9
 
 
 class MemberExtreme(NamedTuple):
@@ -28,127 +30,145 @@ class MemberExtreme(NamedTuple):
     x: float
 
 
-class FrameState(Protocol):
-    """One solution: under static loads, in one mode, or at one frequency."""
-
-    @property
-    def u(self) -> Floats: ...
-
-    @property
-    def reactions(self) -> Floats:
-        """Over u."""
-
-    @property
-    def division(self) -> Division:
-        """Into pieces on which the fields are smooth."""
-
-    def along(self, strands: Ints, x: Floats, side: str) -> Floats:
-        """[point, 4]: w and θ, then the force and the moment that work on them, on the face towards +x."""
-
-    def deflection(self, strands: Ints, x: Floats) -> Floats:
-        """[point, 2]: w and θ alone."""
-
-
 @dataclass(frozen=True, eq=False)
 class _OnFrame:
-    states: Sequence[FrameState] = field(repr=False)
+    states: FrameStates = field(repr=False)
     is_definite: Any = field(repr=False)
     """[node, component]: false for a rotation that nothing stiffens."""
 
     @property
     def layout(self) -> FrameLayout:
-        return self.states[0].division.strands.layout
+        return self.states.division.strands.layout
 
-    def _by_node(self, vectors: list[Floats]) -> Floats:
-        return np.array(vectors)[:, : self.layout.first_gap].reshape(len(vectors), -1, 6)
+    def only(self, states: ArrayLike) -> Self:
+        """With the fields of these states alone."""
+        return replace(self, states=self.states.only(np.atleast_1d(states)))
+
+    def _by_node(self, vectors: Floats) -> Floats:
+        return vectors[:, : self.layout.first_gap].reshape(len(vectors), -1, FREEDOMS)
 
     @cached_property
     def motions(self) -> Floats:
         """[state, node, component], in the global axes; NaN for a rotation that nothing stiffens."""
-        exists = np.isin(np.arange(6), self.layout.frame.components)
-        return np.where(self.is_definite | ~exists, self._by_node([state.u for state in self.states]), np.nan)
+        exists = np.isin(np.arange(FREEDOMS), self.layout.frame.components)
+        return np.where(self.is_definite | ~exists, self._by_node(self.states.u), np.nan)
 
     @cached_property
     def reactions(self) -> Floats:
         """[state, node, component]; NaN where rigid supports share a force in no definite way."""
         is_shared = kinematics_of(self.layout).shared_reactions
-        return self._by_node([np.where(is_shared, np.nan, state.reactions) for state in self.states])
+        return self._by_node(np.where(is_shared, np.nan, self.states.reactions))
 
-    def _six(self, members: Ints, x: Floats, read: Callable[[FrameState, Ints, Floats], Floats]) -> Floats:
-        strands = self.states[0].division.strands.index[members]
+    def _six(self, values: Any, places: Ints, kinds: Ints, count: int) -> Floats:
+        """Each strand's two values, [state, row, ..., 2], as components at `count` places: [state, place, ..., 6]."""
+        on_w, on_theta = np.moveaxis(values, (-1, 1), (0, -1))
+        six, bends = np.zeros((*on_w.shape[:-1], count, FREEDOMS), values.dtype), ROTATION_SIGN[kinds] != 0
+        six[..., places, kinds] = on_w
+        six[..., places[bends], ROTATION_OF[kinds[bends]]] = on_theta[..., bends] * ROTATION_SIGN[kinds[bends]]
+        return np.moveaxis(six, -2, 1)
+
+    def _along(self, fields: slice, members: Ints, x: Floats, side: str, states: Ints | None = None) -> Floats:
+        strands = self.states.division.strands.index[members]
         point, kind = np.nonzero(strands >= 0)
-        values = np.array([read(state, strands[point, kind], x[point]) for state in self.states])
-        six, bends = np.zeros((len(self.states), len(x), 6), values.dtype), ROTATION_SIGN[kind] != 0
-        six[:, point, kind] = values[..., 0]
-        six[:, point[bends], ROTATION_OF[kind[bends]]] = values[:, bends, 1] * ROTATION_SIGN[kind[bends]]
-        return six
+        values = self.states.along(
+            fields, strands[point, kind], x[point], side, None if states is None else states[point]
+        )
+        return self._six(values, point, kind, len(x))
 
     def section_forces(self, members: Ints, x: Floats, side: str = "right") -> Floats:
         """[state, point, component], in the members' axes."""
-        return self._six(members, x, lambda state, strands, at: state.along(strands, at, side)[:, 2:])
+        return self._along(FORCES, members, x, side)
 
     def displacements(self, members: Ints, x: Floats) -> Floats:
         """[state, point, component], in the members' axes."""
-        six, layout = self._six(members, x, lambda state, strands, at: state.deflection(strands, at)), self.layout
+        return self._displacements(members, x, None)
+
+    def _displacements(self, members: Ints, x: Floats, states: Ints | None) -> Floats:
+        six, layout = self._along(DEFLECTION, members, x, "right", states), self.layout
         on_bar = np.flatnonzero(layout.is_bar[members])
-        ends = np.array([layout.ends @ state.u for state in self.states]).reshape(len(six), -1, 2, 6)[
-            :, members[on_bar]
-        ]
-        share = (x / layout.lengths[members])[on_bar, None]
-        six[:, on_bar, 1:3] = ends[:, :, 0, 1:3] * (1 - share) + ends[:, :, 1, 1:3] * share
+        if len(on_bar):
+            ends = self._end_motions
+            ends = ends[:, members[on_bar]] if states is None else ends[None, states[on_bar], members[on_bar]]
+            share, sideways = (x / layout.lengths[members])[on_bar, None], slice(UY, UZ + 1)
+            six[:, on_bar, sideways] = ends[:, :, START, sideways] * (1 - share) + ends[:, :, END, sideways] * share
         return six
+
+    @cached_property
+    def _end_motions(self) -> Floats:
+        return np.asarray((self.layout.ends @ self.states.u.T).T.reshape(len(self.states), -1, 2, FREEDOMS))
 
     @cached_property
     def end_forces(self) -> Floats:
         """[state, member, end, component], just inside each member."""
-        lengths = self.layout.lengths
-        members, x = np.repeat(np.arange(len(lengths)), 2), np.outer(lengths, [0, 1]).ravel()
-        return self.section_forces(members, x).reshape(len(self.states), -1, 2, 6)
+        strands = self.states.division.strands
+        return self._six(self.states.end_forces, strands.member, strands.kind, len(self.layout.lengths))
 
     def _at(self, quantity: str, where: str, x: ArrayLike | None, side: str) -> Floats:
         with located(key="quantity"):
-            group, component = divmod(QUANTITIES.index(read_choice(quantity, QUANTITIES)), 6)
+            _, table, freedom = QUANTITIES[read_choice(quantity, QUANTITIES)]
         layout, frame = self.layout, self.layout.frame
-        if x is None and group < 2:
+        if x is None and table != "section_forces":
             frame.require_nodes([str(where)], "node")
-            return (self.reactions if group else self.motions)[:, layout.node_index[str(where)], component]
-        if x is None or group == 1:
+            return np.asarray(getattr(self, table)[:, layout.node_index[str(where)], freedom])
+        if x is None or table == "reactions":
             raise InputError("a section force needs a member and x, and a reaction a node alone", "x")
         index, *others = frame.members_called([str(where)])
         if others:
             raise InputError(f"{where} is a run of members; name one, like {frame.spans[index].name}", "member")
-        points = np.array([frame.along(index, own, "x") for own in np.ravel(x)])
+        points = np.array([frame.along(index, place, "x") for place in np.ravel(x)])
         members = np.full(len(points), index)
-        if group:
+        if table == "section_forces":
             values = self.section_forces(members, points, side)
         else:
             values = self.displacements(members, points) @ np.kron(np.eye(2), layout.axes[index])
-        return values[..., component].reshape(len(self.states), *np.shape(x))
+        return values[..., freedom].reshape(len(self.states), *np.shape(x))
 
     def at(self, quantity: str, where: str, x: ArrayLike | None = None, side: str = "right") -> Floats:
         """A motion or a reaction at a node; or, at x along a member, a section force or a global motion."""
         return self._at(quantity, where, x, side)
 
+    def read(self, probes: Sequence[Probe]) -> Floats:
+        """[probe, state], of motions and reactions at nodes, and of section forces in members."""
+        layout = self.layout
+        values = np.zeros((len(probes), len(self.states)), self.states.u.dtype)
+        inside: dict[str, list[tuple[int, int, float, int]]] = {"left": [], "right": []}
+        for row, probe in enumerate(probes):
+            _, table, freedom = QUANTITIES[probe.quantity]
+            if probe.x is None:
+                values[row] = getattr(self, table)[:, layout.node_index[probe.node], freedom]
+                continue
+            (member,) = layout.frame.spans_named[probe.member]
+            if probe.x in (0, layout.lengths[member]):
+                values[row] = self.end_forces[:, member, END if probe.x else START, freedom]
+            else:
+                inside[probe.side].append((row, member, probe.x, freedom))
+        for side, wanted in inside.items():
+            if wanted:
+                rows, members, x, freedoms = map(np.array, zip(*wanted, strict=True))
+                values[rows] = self.section_forces(members, x, side)[:, np.arange(len(rows)), freedoms].T
+        return values
+
     @cached_property
     def peaks(self) -> Floats:
-        """[state, 4]: the largest translation, rotation, force and moment; for one that is zero, what others imply."""
-        layout = self.layout
+        """[state, `Dimension`]: the largest value of each; for one that is zero, what the others imply."""
+        layout, count = self.layout, len(self.states)
         members = np.repeat(np.arange(len(layout.lengths)), 3)
         x = np.outer(layout.lengths, [0.25, 0.5, 0.75]).ravel()
-        count = len(self.states)
-        motions = np.concatenate([self.motions, self.displacements(members, x)], axis=1)
-        forces = np.concatenate(
-            [self.reactions, self.end_forces.reshape(count, -1, 6), self.section_forces(members, x)], axis=1
-        )
-        found = np.hstack(
-            [np.nan_to_num(np.abs(own)).reshape(count, -1, 2, 3).max(axis=(1, 3)) for own in (motions, forces)]
-        )
-        size, softest = layout.frame.length, 1 / self.states[0].division.strands.rough_flexibilities.max()
-        motion, force = np.maximum(found[:, 0], found[:, 1] * size), np.maximum(found[:, 2], found[:, 3] / size)
-        force = np.where(force > 1e-9 * softest * motion, force, softest * motion)
-        motion = np.where(motion > 0, motion, force / softest)
-        implied = np.column_stack([motion, motion / size, force, force * size])
-        return np.where(found > 1e-9 * implied, found, np.where(implied > 0, implied, 1.0))
+        motions = [self.motions, self.displacements(members, x)]
+        forces = [self.reactions, self.end_forces, self.section_forces(members, x)]
+
+        def largest(tables: list[Floats]) -> Floats:
+            """Along the axes and about them, [2, state]."""
+            each = [np.fmax.reduce(np.abs(table).reshape(count, -1, FREEDOMS), axis=1, initial=0) for table in tables]
+            return np.asarray(np.max(each, axis=0).reshape(count, 2, -1).max(axis=2).T)
+
+        translation, rotation, force, moment = found = np.concatenate([largest(motions), largest(forces)])
+        size, softest = layout.frame.length, 1 / self.states.division.strands.rough_flexibilities.max()
+        translation, force = np.maximum(translation, rotation * size), np.maximum(force, moment / size)
+        force = np.where(force > _NOISE * softest * translation, force, softest * translation)
+        translation = np.where(translation > 0, translation, force / softest)
+        implied = np.array([translation, translation / size, force, force * size])
+        return np.where(found > _NOISE * implied, found, np.where(implied > 0, implied, 1.0)).T
 
 
 @dataclass(frozen=True, eq=False)
@@ -163,50 +183,47 @@ class FrameStaticResult(_OnFrame):
     @cached_property
     def max_deflection(self) -> MemberExtreme:
         """The largest translation of any point of any member, as a magnitude."""
-        return self.largest_deflection(np.arange(len(self.layout.lengths)))
+        return self.largest_deflections(np.arange(len(self.layout.lengths)))[0]
 
-    def largest_deflection(self, members: Ints) -> MemberExtreme:
-        """In these members: it is sampled on every piece, and then sought around the best few samples."""
+    def largest_deflections(self, members: Ints) -> list[MemberExtreme]:
+        """In these members, for each state."""
         if not len(members):
             raise InputError("the frame has no member to deflect; ask for a node's motion")
-        pieces = self.states[0].division
-        pieces = pieces.only(np.isin(pieces.member, members))
-        shares = _SAMPLES if len(pieces) < _MANY_PIECES else _SAMPLES[::4]
+        pieces = _distinct_in_members(self.states.division, members)
 
-        def sizes(where: Ints, x: Floats) -> Floats:
-            moved = self.displacements(np.repeat(where, x.shape[1]), x.ravel())[0, :, :3]
-            return np.asarray(np.linalg.norm(moved, axis=1).reshape(x.shape))
+        def sizes(states: Ints | None, piece: Ints, x: Floats) -> Floats:
+            return np.asarray(
+                np.linalg.norm(self._displacements(pieces.member[piece], x, states)[..., ALONG_AXES], axis=2)
+            )
 
-        sampled = sizes(pieces.member, pieces.x(shares))
-        best = np.argsort(-sampled.max(axis=1), kind="stable")[:_CANDIDATES]
-        where, rows = pieces.member[best], np.arange(len(best))
-        x, reach = pieces.x(shares)[best, sampled[best].argmax(axis=1)], pieces.lengths[best] * shares[1]
-        for _ in range(_ZOOMS):
-            tried = np.clip(x[:, None] + np.outer(reach, 2 * _SAMPLES - 1), 0, self.layout.lengths[where, None])
-            found = sizes(where, tried)
-            x, reach = tried[rows, found.argmax(axis=1)], reach / 4
-        # Of those that only round-off tells apart, the first member's is taken.
-        level = np.flatnonzero(found.max(axis=1) >= (1 - 1e-12) * found.max())
-        n = level[np.lexsort((x[level], where[level]))[0]]
-        span = self.layout.frame.spans[where[n]]
-        return MemberExtreme(float(found[n].max()), span.name, round(float(x[n]) / span.length, 6) * span.length)
+        found, shares = crests(sizes, pieces, np.zeros(len(pieces), int))
+        piece = found[:, 0]
+        x = pieces.start[piece] + shares[:, 0] * pieces.lengths[piece]
+        spans = [self.layout.frame.spans[member] for member in pieces.member[piece]]
+        return [
+            MemberExtreme(float(value), span.name, round(float(place) / span.length, 6) * span.length)
+            for value, span, place in zip(sizes(np.arange(len(piece)), piece, x)[0], spans, x, strict=True)
+        ]
 
     def largest_moments(self, members: Ints, kind: int) -> tuple[Floats, Bools]:
-        """In these beams' strands of one kind, where the moment is largest, and whether it is just left of there."""
-        state = self.states[0]
-        cut = state.division.only(np.isin(state.division.strand, state.division.strands.index[members, kind]))
-        low, high, rows = np.zeros(len(cut)), np.ones(len(cut)), np.arange(len(cut))
-        strands = np.repeat(cut.strand, len(_SAMPLES))
-        for _ in range(_ZOOMS):
-            shares = low[:, None] + (high - low)[:, None] * _SAMPLES
-            inside = cut.x(np.clip(shares, 1e-8, 1 - 1e-8))
-            sizes = np.abs(state.along(strands, inside.ravel(), "right")[:, 3]).reshape(shares.shape)
-            best = sizes.argmax(axis=1)
-            low, high = shares[rows, np.maximum(best - 1, 0)], shares[rows, np.minimum(best + 1, len(_SAMPLES) - 1)]
-        share = np.round(shares[rows, best], 7)
-        order = np.lexsort((-sizes[rows, best], cut.member))
-        first = order[np.searchsorted(cut.member[order], members)]
-        return (cut.start + share * cut.lengths)[first], share[first] == 1
+        """[state, member]: where the moment in these beams' strands of one kind peaks, and if just left of that."""
+        division, ascending = self.states.division, np.unique(members)
+        pieces = division.only(np.isin(division.strand, division.strands.index[members, kind]))
+
+        def sizes(states: Ints | None, piece: Ints, x: Floats) -> Floats:
+            return np.asarray(np.abs(self.states.along(FORCES, pieces.strand[piece], x, "right", states)[..., 1]))
+
+        piece, share = crests(sizes, pieces, np.searchsorted(ascending, pieces.member))
+        share, order = np.round(share, 7), np.searchsorted(ascending, members)
+        return (pieces.start[piece] + share * pieces.lengths[piece])[:, order], share[:, order] == 1
+
+
+def _distinct_in_members(division: Division, members: Ints) -> Division:
+    """The pieces on which these members move; of those that cover the same stretch of a member, only one."""
+    is_bar = division.strands.layout.is_bar[division.member]
+    pieces = division.only(np.isin(division.member, members) & (division.bends | is_bar))
+    stretches = np.column_stack([pieces.member, pieces.start, pieces.lengths])
+    return pieces.only(np.unique(stretches, axis=0, return_index=True)[1])
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,12 +14,13 @@ from scipy import sparse
 
 from ..arrays import Bools, Floats, Ints
 from ..beams.profile import Properties
+from .freedoms import END, RY, RZ, START, UX, of_member_end
 from .layout import FrameLayout
 from .members import SectionProperties
 
 STRETCH, ALONG_Y, ALONG_Z, TWIST = range(4)
 """A strand's kind is also the component of the member's six that is its w."""
-ROTATION_OF = np.array([0, 5, 4, 0])
+ROTATION_OF = np.array([UX, RZ, RY, UX])
 ROTATION_SIGN = np.array([0.0, 1.0, -1.0, 0.0])
 """θ = w′ is rz in the x-y plane, and −ry in the x-z plane."""
 _ONE_POINT, _ROUND_OFF = 1e-9, 1e-12
@@ -44,8 +45,8 @@ class Preload(Protocol):
     def tension(self, members: Ints, middles: Floats, x: Any) -> Any: ...
 
 
-def _strand_properties(properties: SectionProperties, kind: int, xi: Any, *, varies: bool) -> list[Any]:
-    own = properties.products_at(xi) if varies else properties.products
+def _strand_properties(properties: SectionProperties, kind: int, xi: Any) -> list[Any]:
+    own = properties.products_at(xi) if properties.varies else properties.products
 
     def given(key: str) -> Any:
         return properties.value(key, xi) if key in properties.keys else 0.0
@@ -90,13 +91,9 @@ class Strands:
             self._properties_of
         ]
         self.varies: Bools = self.tapers | (self.bends & preload.varies[self.member]) if preload else self.tapers
-        groups, self._group = np.unique(4 * self._properties_of + self.kind, return_inverse=True)
-        middle = [
-            _strand_properties(
-                section_properties[group // 4], group % 4, 0.5, varies=section_properties[group // 4].varies
-            )
-            for group in groups
-        ]
+        groups, self.group = np.unique(4 * self._properties_of + self.kind, return_inverse=True)
+        """Strands of one group have the same properties at the same share of their lengths."""
+        middle = [_strand_properties(section_properties[group // 4], group % 4, 0.5) for group in groups]
         self._at_middle = np.array(middle, float).reshape(-1, len(Properties._fields))
 
     def __len__(self) -> int:
@@ -104,16 +101,16 @@ class Strands:
 
     def _by_tapered_group(self, strands: Ints) -> Iterator[Ints]:
         rows = np.flatnonzero(self.tapers[strands])
-        rows = rows[np.argsort(self._group[strands[rows]], kind="stable")]
-        yield from np.split(rows, np.flatnonzero(np.diff(self._group[strands[rows]])) + 1) if len(rows) else ()
+        rows = rows[np.argsort(self.group[strands[rows]], kind="stable")]
+        yield from np.split(rows, np.flatnonzero(np.diff(self.group[strands[rows]])) + 1) if len(rows) else ()
 
     def _own_at(self, strands: Ints, x: Any) -> Properties:
         found = np.empty((len(Properties._fields), *x.shape), x.dtype)
-        found[:] = self._at_middle[self._group[strands]].T[..., None]
+        found[:] = self._at_middle[self.group[strands]].T[..., None]
         for rows in self._by_tapered_group(strands):
             first, xi = strands[rows[0]], x[rows] / self.lengths[strands[rows], None]
             own = _strand_properties(
-                self.layout.frame.section_properties[self._properties_of[first]], self.kind[first], xi, varies=True
+                self.layout.frame.section_properties[self._properties_of[first]], self.kind[first], xi
             )
             for values, value in zip(found, own, strict=True):
                 values[rows] = value
@@ -200,7 +197,7 @@ class Bars:
         bars, ways = np.flatnonzero(layout.is_bar), (ALONG_Y, ALONG_Z) if layout.frame.in_space else (ALONG_Y,)
         self.members: Ints = np.tile(bars, len(ways))
         way = np.repeat(ways, len(bars))
-        self.start, self.end = layout.ends[12 * self.members + way], layout.ends[12 * self.members + 6 + way]
+        self.start, self.end = layout.end_rows(self.members, START, way), layout.end_rows(self.members, END, way)
         self.sway = sparse.csr_array(self.end - self.start)
         self.lengths = layout.lengths[self.members]
 
@@ -277,6 +274,12 @@ class Division:
         return piece, np.clip((x - self.start[piece]) / self.lengths[piece], 0, 1)
 
     @cached_property
+    def outermost(self) -> tuple[Ints, Ints]:
+        """The first and the last piece of each strand."""
+        bounds = np.searchsorted(self.strand, np.arange(len(self.strands) + 1))
+        return bounds[:-1], bounds[1:] - 1
+
+    @cached_property
     def _keys(self) -> Floats:
         return np.asarray(2 * self.strand + self.start / self.strands.lengths[self.strand])
 
@@ -300,7 +303,7 @@ class Division:
         at_cut = layout.ends.shape[0] + np.cumsum(own) - own
         sources, signs = np.empty((len(self), 2, 2), int), np.ones((len(self), 2, 2))
         for end, (is_cut, first) in enumerate(((after_cut, at_cut), (before_cut, np.roll(at_cut, -1)))):
-            at_member = 12 * self.member + 6 * end
+            at_member = of_member_end(self.member, end)
             sources[:, end, 0] = np.where(is_cut, first, at_member + self.kind)
             sources[:, end, 1] = np.where(is_cut & self.bends, first + 1, at_member + ROTATION_OF[self.kind])
             signs[:, end, 1] = np.where(is_cut, self.bends, ROTATION_SIGN[self.kind])

@@ -15,6 +15,7 @@ from ..errors import InputError, located
 from ..frames.directions import Names, Vector, padded, read_vector, vector
 from ..frames.frame import Frame
 from ..frames.loads import VARYING_FRAME_LOADS
+from ..load_sets import LoadSets
 from ..reading import units
 from ..reading.fields import Remark, measure, read_measure
 from .damping import Damped, Ratio, Stepped, values_or_range
@@ -180,14 +181,15 @@ def _is_nonzero(load: Force | Moment | Distributed) -> bool:
     return bool(np.any(load.intensity if isinstance(load, Distributed) else load.value))
 
 
-def base_vector(frame: Frame, settings: Harmonic) -> Floats:
-    """The acceleration of a frame's base; a frame that nothing drives is refused."""
+def harmonic_loads(frame: Frame, settings: Harmonic) -> LoadSets:
+    """The loads that vary in time, with the acceleration of the base; a frame that nothing drives is refused."""
+    loads = [load for load in frame.loads if isinstance(load, VARYING_FRAME_LOADS)]
     direction = settings.base_direction or frame.down
     if settings.base_direction:
         frame.require_vector(direction, "harmonic.base_acceleration")
-    if not settings.base_acceleration and not any(isinstance(load, VARYING_FRAME_LOADS) for load in frame.loads):
+    if not settings.base_acceleration and not loads:
         raise InputError(
             "nothing drives the frame; add a force, a moment or a distributed [[load]], or a base_acceleration",
             "harmonic.base_acceleration",
         )
-    return settings.base_acceleration * padded(direction) / (hypot(*direction) or 1)
+    return LoadSets.dynamic(loads, settings.base_acceleration * padded(direction) / (hypot(*direction) or 1))

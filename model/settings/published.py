@@ -9,8 +9,9 @@ from pydantic import BeforeValidator, Field, model_validator
 from .. import limits
 from ..beams.beam import FIELDS
 from ..errors import InputError, located
-from ..frames.directions import MOTIONS, REACTIONS, SECTION_FORCES, Name
+from ..frames.directions import Name
 from ..frames.frame import Frame
+from ..frames.freedoms import MOTIONS, REACTIONS, SECTION_FORCES
 from ..reading import units
 from ..reading.fields import Record, Tolerance, choice, count, measure, read_measure
 from ..reading.positions import Position

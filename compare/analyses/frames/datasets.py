@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ....model.arrays import Floats
-from ....model.frames.results import QUANTITIES
+from ....model.frames.freedoms import QUANTITIES, REACTIONS
 from ...charts import Chart
 from ...coverage import Entry
 from ...programs.output.listing import Samples
@@ -34,7 +34,7 @@ class FrameFields(Dataset):
                 self.aside.append(Entry.set_aside("values that nothing settles", _UNSETTLED))
             pairs = zip(self._on_the_nearer_side(samples, targets), samples.values.tolist(), strict=True)
             # A printed zero where nothing is held agrees with the model, and needs no row.
-            is_reaction = samples.quantity in QUANTITIES[6:12]
+            is_reaction = samples.quantity in REACTIONS
             yield from (
                 (target, value)
                 for target, value in pairs
@@ -57,8 +57,7 @@ class FrameFields(Dataset):
         return np.where(np.isnan(values), samples.values, values)
 
     def floor_of(self, quantity: str, predicted: Floats) -> float:
-        index = QUANTITIES.index(quantity)
-        return float(FLOOR * self.analysis.exact.peaks[0, 2 * (index >= 6) + (index % 6 >= 3)])
+        return float(FLOOR * self.analysis.exact.peaks[0, QUANTITIES[quantity].dimension])
 
     def chart(self) -> Chart:
         exact, layout = self.analysis.exact, self.analysis.layout

@@ -2,8 +2,10 @@
 
 from typing import Any, NamedTuple
 
+from ....model import Frame
 from ....model.arrays import Floats, Ints
-from ....model.frames.results import QUANTITIES
+from ....model.frames.freedoms import QUANTITIES
+from ...rows import Setting
 
 
 class Places(NamedTuple):
@@ -14,11 +16,22 @@ class Places(NamedTuple):
     x: Floats | None = None
     side: str | None = None
 
+    def names(self, frame: Frame) -> list[dict[str, Setting]]:
+        """The column that names each place's node or member."""
+        if self.x is not None:
+            return [{"member": frame.spans[index].name} for index in self.where]
+        nodes = list(frame.nodes)
+        return [{"node": nodes[index]} for index in self.where]
+
+    @property
+    def positions(self) -> list[float | None]:
+        return [None] * len(self.where) if self.x is None else list(self.x.tolist())
+
     def read(self, result: Any) -> Any:
         """[state, place]."""
-        group, component = divmod(QUANTITIES.index(self.quantity), 6)
+        _, table, component = QUANTITIES[self.quantity]
         if self.x is None:
-            return (result.reactions if group else result.motions)[:, self.where, component]
+            return getattr(result, table)[:, self.where, component]
         is_far_end = self.x == result.layout.lengths[self.where]
         if (is_far_end | (self.x == 0)).all():
             return result.end_forces[:, self.where, is_far_end.astype(int), component]

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from functools import cached_property
 from math import tau
 from typing import Any, TypeVar
@@ -51,8 +50,8 @@ class FrameSpectrumAnalysis(OnFrame[Modes], SpectrumAnalysis[Modes]):
         drawer, values = Drawer(self.layout), self.values(self.exact)
         shown = min(MOST_SHAPES, self.settings.modes)
         needed = int(np.count_nonzero(values <= values[shown - 1] * (1 + 1e-3)))
-        shapes = drawer.displacements(replace(self.exact, states=self.exact.states[:needed]))
-        trials = drawer.displacements(replace(trial, states=trial.states[:shown])) if trial else [None] * shown
+        shapes = drawer.displacements(self.exact.only(np.arange(needed)))
+        trials = drawer.displacements(trial.only(np.arange(shown))) if trial else [None] * shown
         panels, differences = [], []
         for mode, own in enumerate(trials):
             shape = shapes[mode]
@@ -166,7 +165,7 @@ class FrameModal(FrameSpectrumAnalysis[FrameModalResult]):
             yield from stability.of_first_order_links(frame)
         elif frame.is_loaded:
             yield Omission("the loads, both as mass and as axial force (preload = true counts that)")
-        yield from shear.of_frame(replace(exact, states=[exact.states[int(np.argmax(exact.omega > 0))]]))
+        yield from shear.of_frame(exact.only(np.argmax(exact.omega > 0)))
 
     def _bending_of_bars(self) -> Omission:
         what, estimate = "a bar's own bending", lowest_bending_of_bars(self.layout)
@@ -254,7 +253,7 @@ class FrameModal(FrameSpectrumAnalysis[FrameModalResult]):
             cut.bends
         ]
         along = result.displacements(cut.member[stretch], cut.middles[stretch]) * np.sqrt(weights)
-        at_nodes = np.array([state.u for state in result.states]) * np.sqrt(layout.point_masses.diagonal())
+        at_nodes = result.states.u * np.sqrt(layout.point_masses.diagonal())
         return np.hstack([along.reshape(len(along), -1), at_nodes[:, layout.point_masses.diagonal() > 0]])
 
     @cached_property

@@ -7,6 +7,7 @@ import numpy as np
 
 from ....analytic.frames import solvers as exact_solvers
 from ....model import Frame, InputError
+from ....model.frames.freedoms import Dimension
 from ....model.frames.results import FrameStaticResult
 from .omission import Omission
 from .unbraced import Estimate, Unbraced, bars_between_their_ends, lengths_of_frame
@@ -53,7 +54,7 @@ def second_order(static: FrameStaticResult) -> Omission:
     frame, what = static.layout.frame, "second-order (P-delta) effects"
     if any(properties.has("compression") for properties in frame.section_properties):
         return Omission(f"{what} of the loads' axial forces; and a member's own compression, from its N")
-    is_bent = np.abs(static.end_forces[..., 3:]).max(initial=0) > 1e-6 * static.peaks[0, 2] * frame.length
+    is_bent = np.abs(static.end_forces[..., 3:]).max(initial=0) > 1e-6 * static.peaks[0, Dimension.FORCE] * frame.length
     factor = exact_solvers.critical_factor_under(frame, _LEAST_FACTOR_FOR_FIRST_ORDER if is_bent else 1.0)
     if factor is None:
         return Omission(what)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ....model.arrays import Floats
-from ....model.frames.directions import MOTIONS
+from ....model.frames.freedoms import MOTIONS
 from ..geometry import Element
 from ..model_units import ModelUnits
 from .deck_model import DeckModel, Equation, Member, Properties, refusal, six

@@ -8,7 +8,7 @@ import numpy as np
 
 from ....model import InputError
 from ....model.arrays import Floats
-from ....model.frames.directions import IN_PLANE, IN_SPACE, MOTIONS
+from ....model.frames.freedoms import IN_PLANE, IN_SPACE, MOTIONS
 from ..geometry import FrameGeometry
 from ..model_units import ModelUnits
 from .deck_model import (

@@ -9,12 +9,15 @@ import numpy as np
 from ....model import Frame
 from ....model.arrays import Floats
 from ....model.beams.profile import gauss_rule
-from ....model.frames.directions import MOTIONS, padded
+from ....model.frames.directions import padded
+from ....model.frames.freedoms import MOTIONS
 from ....model.frames.kinematics import kinematics_of
 from ....model.frames.layout import layout_of
 from ....model.frames.loading import FrameLoading
 from ....model.frames.members import Products, SectionProperties
-from ....model.frames.strands import Strands
+from ....model.frames.piece_loads import PieceLoads
+from ....model.frames.strands import Division, Strands
+from ....model.load_sets import LoadSets
 from .job import Answer, Job
 from .meshed import decline_if
 
@@ -64,7 +67,7 @@ class MeshedFrame:
         self.job, self.frame, self.layout = job, frame, layout_of(frame)
         self.is_loaded = job.analysis in ("static", "buckling") or self.is_preloaded
         self._decline_what_none_takes()
-        self._loading = FrameLoading(Strands(self.layout)) if self.is_loaded else None
+        self._loading = FrameLoading(Strands(self.layout), LoadSets.static(frame.loads)) if self.is_loaded else None
         self.points: list[Floats] = list(self.layout.points)
         self.forces: dict[int, Floats] = {}
         """At the nodes, in the global axes."""
@@ -149,11 +152,11 @@ class MeshedFrame:
 
     def _add_point_loads(self, member: int, x: Floats, nodes: list[int]) -> None:
         loading = self._loading
-        for n in np.flatnonzero(loading.point_members == member) if loading else ():
+        for n in np.flatnonzero(loading.points.member == member) if loading else ():
             assert loading is not None
-            place = int(np.abs(x - loading.point_x[n]).argmin())
+            place = int(np.abs(x - loading.points.x[n]).argmin())
             decline_if({"the adapters put no point load on a bar or at a member's end": place in (0, len(x) - 1)})
-            load = (loading.point_loads[n].reshape(2, 3) @ self.layout.axes[member]).ravel()
+            load = (loading.points.values[n].reshape(2, 3) @ self.layout.axes[member]).ravel()
             self.forces[nodes[place]] = self.forces.get(nodes[place], np.zeros(6)) + load
 
     def _add_loads_across_bar(self, member: int, nodes: list[int]) -> None:
@@ -163,21 +166,28 @@ class MeshedFrame:
         length, (xi, weights) = self.layout.lengths[member], gauss_rule(16)
         members, places = self._loading.joints
         edges = np.union1d([0, length], places[members == member])
-        x, middles = edges[:-1, None] + np.outer(np.diff(edges), xi), (edges[:-1] + edges[1:]) / 2
+        x = edges[:-1, None] + np.outer(np.diff(edges), xi)
         for way in (1, 2):
-            intensity = self._loading.intensity(np.full(len(x), member), np.full(len(x), way), middles, x)
+            intensity = self._intensity(member, edges, way, xi)
             forces = intensity * np.outer(np.diff(edges), weights)
             for node, shares in zip(nodes, (1 - x / length, x / length), strict=True):
                 if force := (forces * shares).sum():
                     self.forces.setdefault(node, np.zeros(6))[:3] += force * self.layout.axes[member, way]
 
+    def _intensity(self, member: int, edges: Floats, way: int, shares: Floats) -> Floats:
+        assert self._loading is not None
+        strands = self._loading.strands
+        pieces = Division(strands, np.full(len(edges) - 1, strands.index[member, 0]), edges[:-1], np.diff(edges))
+        return np.asarray(
+            PieceLoads(self._loading, pieces, way).values(np.arange(len(pieces)), shares).intensity[..., 0]
+        )
+
     def _line_loads(self, member: int, start: float, end: float) -> Floats:
         """The straight line nearest to them. What acts across a bar is already at its nodes."""
         if self._loading is None:
             return np.zeros((2, 3))
-        (xi, weights), three = gauss_rule(6), np.ones(3, int)
-        x = np.tile(start + (end - start) * xi, (3, 1))
-        values = self._loading.intensity(member * three, np.arange(3), (start + end) / 2 * three, x)
+        xi, weights = gauss_rule(6)
+        values = np.concatenate([self._intensity(member, np.array([start, end]), way, xi) for way in range(3)])
         mean, rise = values @ weights, values @ (6 * weights * (xi - 0.5))
         loads = mean + np.outer([-1, 1], np.where(np.abs(rise) > 1e-12 * np.abs(mean), rise, 0))
         return np.asarray(loads * [1, 0, 0] if self.layout.is_bar[member] else loads)

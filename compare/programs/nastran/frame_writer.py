@@ -6,7 +6,7 @@ from itertools import count
 import numpy as np
 
 from ....model.arrays import Floats
-from ....model.frames.directions import MOTIONS
+from ....model.frames.freedoms import MOTIONS
 from ..driving.meshed import decline_if
 from ..driving.meshed_frame import Element, MeshedFrame
 from .writing import card, heading

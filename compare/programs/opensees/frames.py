@@ -3,7 +3,7 @@
 import numpy as np
 
 from ....model import Frame
-from ....model.frames.directions import MOTIONS
+from ....model.frames.freedoms import MOTIONS
 from ..driving.job import Answer, Job
 from ..driving.meshed import decline_if
 from ..driving.meshed_frame import Element, MeshedFrame

@@ -9,7 +9,7 @@ import numpy as np
 
 from ....model import Frame, InputError
 from ....model.arrays import Floats
-from ....model.frames.directions import MOTIONS, REACTIONS, SECTION_FORCES
+from ....model.frames.freedoms import MOTIONS, REACTIONS, SECTION_FORCES
 from ....model.frames.layout import layout_of
 from ....model.frames.loads import FrameWeight, PointLoad
 from ....model.reading.tables.numbers import rounding

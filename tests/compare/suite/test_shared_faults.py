@@ -12,6 +12,7 @@ from beamcheck.model.beams.segment import Segment
 from beamcheck.model.frames import layout, loading, results, strands
 from beamcheck.model.frames.constraints import Elimination
 from beamcheck.model.frames.members import SectionProperties
+from beamcheck.model.frames.piece_loads import PieceLoads
 from beamcheck.model.settings.damping import Damped
 
 pytestmark = pytest.mark.filterwarnings("ignore::beamcheck.InputWarning")
@@ -61,6 +62,12 @@ def columns(which):
     return lambda table: table * np.where(np.isin(np.arange(table.shape[-1]), which), WRONG, 1)
 
 
+def points(name, change=lambda value: WRONG * value):
+    return attribute_of(
+        loading.FrameLoading, "points", lambda loads: loads._replace(**{name: change(getattr(loads, name))})
+    )
+
+
 def each_row(name):
     return lambda rows: [field(name)(row) for row in rows]
 
@@ -106,18 +113,18 @@ FAULTS = {
     "equations": (result_of(layout.FrameLayout, "inner_rows", first_term), "six-spans"),
     "elimination": (result_of(Elimination, "resolved", item(2)), "pitched-portal"),
     "loads at nodes": (attribute_of(loading.FrameLoading, "on_nodes"), "pitched-portal"),
-    "forces on members": (attribute_of(loading.FrameLoading, "point_loads", columns([0, 1, 2])), "six-spans"),
-    "couples on members": (attribute_of(loading.FrameLoading, "point_loads", columns([3, 4, 5])), "six-spans"),
-    "a load's place": (attribute_of(loading.FrameLoading, "point_x"), "frame-bridge"),
-    "a load's far end": (attribute_of(loading.FrameLoading, "_table", columns([6, 7, 8])), "pitched-portal"),
-    "weight": (attribute_of(loading.FrameLoading, "_gravity"), "three-sections"),
-    "line loads": (result_of(loading.FrameLoading, "intensity"), "six-spans"),
-    "curvature": (result_of(loading.FrameLoading, "free_curvature"), "six-spans"),
-    "expansion": (result_of(loading.FrameLoading, "free_strain"), "frame-bridge"),
+    "forces on members": (points("values", columns([0, 1, 2])), "six-spans"),
+    "couples on members": (points("values", columns([3, 4, 5])), "six-spans"),
+    "a load's place": (points("x"), "frame-bridge"),
+    "a load's far end": (attribute_of(loading.FrameLoading, "lines", field("last_intensity")), "pitched-portal"),
+    "weight": (attribute_of(loading.FrameLoading, "gravity"), "three-sections"),
+    "line loads": (result_of(PieceLoads, "shapes", field("intensity")), "six-spans"),
+    "curvature": (result_of(PieceLoads, "shapes", field("curvature")), "six-spans"),
+    "expansion": (result_of(PieceLoads, "shapes", field("strain")), "frame-bridge"),
     "a shaken base": (attribute_of(loading.FrameLoading, "on_nodes"), "bed-bar-and-spring"),
     "Rayleigh damping": (result_of(Damped, "rayleigh", item(1)), "bed-bar-and-spring"),
     "the sign of My": (result_of(results._OnFrame, "_six", lambda six: six * [1, 1, 1, 1, -1, 1]), "skew-cantilever"),
-    "largest deflection": (result_of(results.FrameStaticResult, "largest_deflection", field("value")), "six-spans"),
+    "largest deflection": (result_of(results.FrameStaticResult, "largest_deflections", each_row("value")), "six-spans"),
     **{
         f"a beam's {name}": (result_of(Segment, "products_at", item(n)), "nafems-fv5")
         for n, name in enumerate(("EI", "mass", "kGA", "rotary inertia"))
