@@ -2,14 +2,38 @@
 
 from typing import overload
 
-from ..model import Beam, BucklingResult, Frame, Harmonic, HarmonicResult, InputError, ModalResult, StaticResult, limits
+from ..model import (
+    Beam,
+    BucklingResult,
+    Frame,
+    Harmonic,
+    HarmonicResult,
+    InputError,
+    ModalResult,
+    Moving,
+    MovingResult,
+    StaticResult,
+    Transient,
+    TransientResult,
+    limits,
+)
+from ..model.case import require_beam
 from ..model.frames.results import FrameBucklingResult, FrameHarmonicResult, FrameModalResult, FrameStaticResult
+from ..model.load_sets import LoadSets
+from ..model.probes import Probes
 from ..model.reading.fields import read_count
+from ..model.results import Progress
+from ..model.settings.forced import driven
+from ..model.settings.riding import require_rideable
+from ..model.settings.stations import moving_stations
 from ..model.threads import one_thread
 from .beams import buckling as stability
 from .beams import harmonics, statics, vibration
+from .beams.modal_model import BeamModalModel
 from .frames import harmonics as frame_harmonics
 from .frames import solvers as frames
+from .in_time.moving_loads import crossings
+from .in_time.transients import transient_response
 
 
 @overload
@@ -61,6 +85,34 @@ def harmonic(beam: Beam | Frame, harmonic: Harmonic) -> HarmonicResult | FrameHa
         with one_thread():
             return frame_harmonics.harmonic(beam, tuned(beam, harmonic))
     return harmonics.harmonic(beam, harmonic)
+
+
+@one_thread()
+def transient(beam: Beam, transient: Transient) -> TransientResult:
+    """Histories at 4,001 instants; peaks are found between them, and `at` takes any others."""
+    settings = tuned(require_beam(beam, "transients"), transient)
+    loaded, probes = driven(beam, settings), Probes.at_stations(moving_stations(beam, settings))
+    loads = LoadSets.dynamic(loaded.loads, settings.base_acceleration)
+    return transient_response(BeamModalModel(loaded, is_loaded=True), loads, probes, settings)
+
+
+def moving(beam: Beam, moving: Moving, *, progress: Progress | None = None, lean: bool = False) -> MovingResult:
+    """Histories at 2,001 instants; peaks are found between them, and `deflection_at` takes any others.
+
+    A `lean` result keeps no history but the deflection's.
+    """
+    return moving_with_bare(beam, moving, progress, lean=lean, with_bare=False)
+
+
+@one_thread()
+def moving_with_bare(
+    beam: Beam, moving: Moving, progress: Progress | None = None, *, lean: bool, with_bare: bool = True
+) -> MovingResult:
+    """As `moving`; where masses ride, `bare` holds the deflections under the same forces without them."""
+    settings, model = tuned(require_beam(beam, "moving loads"), moving), BeamModalModel(beam, is_loaded=False)
+    require_rideable(model.layout, settings)
+    probes = Probes.at_stations(moving_stations(beam, settings))
+    return crossings(model, probes, settings, progress, lean=lean, with_bare=with_bare and settings.has_mass)
 
 
 def tuned(structure: Beam | Frame, settings: vibration.DampedSettings) -> vibration.DampedSettings:

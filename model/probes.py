@@ -51,6 +51,17 @@ class Probes:
         """Whether each force is read where a motion is."""
         return [probe[1:] for probe in self.motions] == [probe[1:] for probe in self.forces]
 
+    def in_groups(self, size: int) -> list[Self]:
+        """With at most so many motions in each, and a like share of the forces."""
+        count = -(-len(self.motions) // size)
+        motions, forces = (np.array_split(np.arange(len(probes)), count) for probes in (self.motions, self.forces))
+        return [
+            type(self)(
+                [self.motions[n] for n in m], [self.forces[n] for n in f], self.motion_levers[m], self.force_levers[f]
+            )
+            for m, f in zip(motions, forces, strict=True)
+        ]
+
     def split(self, rows: Floats) -> tuple[Floats, Floats]:
         """The rows of the motions, and those of the forces."""
         return rows[: len(self.motions)], rows[len(self.motions) :]

@@ -15,10 +15,9 @@ from ...model.threads import one_thread
 from ..varying import graded, vibrating
 from .buckling import require_stable
 from .roots import Spectrum
-from .shapes import CLOSE, Batch, Shapes, batches, runs
+from .shapes import Batch, Shapes, batches
 
 DampedSettings = TypeVar("DampedSettings", bound=Damped)
-_FIRST_ROUND = 12
 
 
 class Vibration:
@@ -30,22 +29,11 @@ class Vibration:
         require_stable(Layout.of(beam))
         self.layout = layout = layout or graded(Layout.of(beam))
         self._rigid, self.available = rigid_modes(layout), beam.mode_count
-        self.affordable = 350 if layout.varies.any() else limits.MODES
-        """Past this many modes a sum stops, and states its error: on a varying beam, more would take minutes."""
         mass = layout.mass @ layout.lengths + layout.point_mass.sum()
         inertia = layout.rotary_inertia @ layout.lengths + layout.point_inertia.sum()
         typical = layout.EI.min() / (layout.length * (mass * layout.length**2 + inertia))
         equations = partial(vibrating, layout)
         self.spectrum = Spectrum(equations, typical * 4.0 ** np.arange(150), len(self._rigid))
-
-    def next_round(self, start: int) -> list[Batch]:
-        """About as many modes again, after the first `start`. A round never ends inside a cluster."""
-        most = int(min(self.available, limits.MODES))
-        stop = wanted = start
-        while stop <= start:
-            wanted = min(max(2 * wanted, _FIRST_ROUND), most)
-            stop = runs(self.spectrum.lowest(wanted + (wanted < most)), CLOSE)[-1].start if wanted < most else wanted
-        return self.shapes(start, int(stop))
 
     def shapes(self, start: int, stop: int, progress: Progress | None = None) -> list[Batch]:
         """The roots are the first half of the `progress`, and their shapes the second."""

@@ -11,7 +11,7 @@ _ON_THE_GRID = 1e-9  # of its spacing
 _WORTH_A_TABLE = 3  # instants to an event
 
 
-def ringing(events: Floats, states: Complexes, rates: Complexes, weights: Complexes, instants: Floats) -> Floats:
+def free_vibration(events: Floats, states: Complexes, rates: Complexes, weights: Complexes, instants: Floats) -> Floats:
     """Re Σ weights × state × exp(rate × time since the last event), [row, instant]; zero before the first event.
 
     `states` is [event, pole], and `weights` is [row, pole].
@@ -60,4 +60,4 @@ def _evenly(
     table, run = np.exp(np.outer(spacing * np.arange(width), rates)), np.cumsum(rank == 0) - 1
     # Viewed as pairs of reals, a product with the conjugate is the real part of the complex product.
     real = np.ascontiguousarray(starting).view(float)
-    return np.array([(real @ (table * row).conj().view(float).T)[run, rank] for row in weights])
+    return np.array([(real @ (table * row).conj().view(float).T)[run, rank] for row in weights]).reshape(-1, len(run))

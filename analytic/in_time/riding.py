@@ -8,7 +8,7 @@ Here w is the deflection under the mass, so the Coriolis and centripetal terms a
 The three-stage Radau IIA method (Hairer and Wanner 1996) solves this, and lets unresolved modes follow statically.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise, product
 from math import ceil
 
@@ -16,8 +16,11 @@ import numpy as np
 
 from ...model import Moving
 from ...model.arrays import Floats
+from ...model.beams.layout import locate
+from ..beams.modal_model import BeamModes
+from ..modal_model import InfluenceLines
 from .convoy import Convoy, Instants
-from .moving_response import ModeGroup
+from .moving_response import OUTPUTS, ModeGroup
 
 _NODES = np.array([(4 - np.sqrt(6)) / 10, (4 + np.sqrt(6)) / 10, 1])
 _A = (_NODES[:, None] ** np.arange(1, 4) / np.arange(1, 4)) @ np.linalg.inv(np.vander(_NODES, increasing=True))
@@ -32,6 +35,16 @@ def _stretches(convoy: Convoy, distance: float, longest: float, halvings: int) -
             start, stop, ceil((stop - start) / longest) * 2**halvings, endpoint=False, retstep=True
         )
         yield from ((starts[n : n + _STEPS_AT_ONCE], float(step)) for n in range(0, len(starts), _STEPS_AT_ONCE))
+
+
+def _influence(lines: Mapping[int, Sequence[InfluenceLines]], probes: int, x: Floats) -> Floats:
+    """The static response to a unit force at each x, [output, probe, x]."""
+    response = np.zeros((len(OUTPUTS), probes, len(x)))
+    for output, of_output in lines.items():
+        for rows, edges, series in of_output:
+            piece, along = locate(edges, x)
+            response[output, rows] = (series[:, piece] * np.vander(along, series.shape[2], increasing=True)).sum(axis=2)
+    return response
 
 
 class _Stages:
@@ -62,7 +75,7 @@ class _Stages:
 
 
 class RidingResponse:
-    """`influence(x)` is the static response to a unit force at each x, [output, station, x]."""
+    """On a beam, whose `groups` hold `BeamModes`. `lines` are the influence lines, by output."""
 
     def __init__(
         self,
@@ -72,12 +85,12 @@ class RidingResponse:
         speed: float,
         distance: float,
         halvings: int,
-        influence: Callable[[Floats], Floats],
+        lines: Mapping[int, Sequence[InfluenceLines]],
     ) -> None:
         from scipy.interpolate import make_interp_spline
 
         self.groups, self.convoy, self.speed = groups, convoy, speed
-        omega2 = np.concatenate([group.batch.equations.omega2 for group in groups])
+        omega2 = np.concatenate([group.modes.omega2 for group in groups])
         a0, a1 = moving.rayleigh
         damping = 2 * (moving.damping_ratio or 0) * np.sqrt(omega2) + a0 + a1 * omega2
         own = np.zeros(len(convoy.axles))
@@ -94,7 +107,9 @@ class RidingResponse:
             travel.append(starts + step)
             # `direct` adds the bare forces' share of each output; the dynamic contact force's is added here.
             pushed = np.einsum("tj,tjn->nt", D, under)
-            static = np.einsum("ostj,tj->ost", influence(x.ravel()).reshape(*shapes.shape[:2], *x.shape), D)
+            static = np.einsum(
+                "ostj,tj->ost", _influence(lines, shapes.shape[1], x.ravel()).reshape(*shapes.shape[:2], *x.shape), D
+            )
             left = q - pushed / omega2[:, None]
             modal = np.array([left, v, pushed - damping[:, None] * v - omega2[:, None] * q, left + a1 * v])
             histories.append(shapes @ modal + static)
@@ -116,7 +131,8 @@ class RidingResponse:
             """[step, stage, axle, mode]."""
             values, first = np.zeros((len(near), 3 * len(starts), len(kept))), 0
             for group in self.groups:
-                own = group.along(quantity, x.transpose(2, 0, 1).ravel())
+                assert isinstance(group.modes, BeamModes)
+                own = group.modes.along(quantity, x.transpose(2, 0, 1).ravel())
                 values[..., first : first + own.shape[1]] = own.reshape(len(near), 3 * len(starts), own.shape[1])
                 first += own.shape[1]
             return values.reshape(len(near), len(starts), 3, len(kept)).transpose(1, 2, 0, 3)
@@ -155,11 +171,9 @@ class RidingResponse:
         return ends[:, 0, :modes].T, ends[:, 1, :modes].T, x[:, 2], shape[:, 2, :, :modes], contact
 
     def at(self, instants: Instants, outputs: list[int]) -> Floats:
-        total = self.spline(instants.travel.clip(0, self.travel[-1]))[outputs]
+        total = np.concatenate(self.spline(instants.travel.clip(0, self.travel[-1]))[outputs])
         for group in self.groups:
-            total += instants.total(group.batch.pieces.edges, np.concatenate(group.direct[outputs])).reshape(
-                total.shape
-            )
+            total += instants.total(group.pieces.edges, np.concatenate([group.direct[n] for n in outputs]))
         return np.asarray(total)
 
     def ripples(self, output: int) -> tuple[Floats, Floats]:

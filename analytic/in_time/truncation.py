@@ -9,6 +9,11 @@ _GOOD_ENOUGH = ((1000, 1e-3), (250, 5e-5), (0, 5e-6))
 # Until the modes explain all but this share of a station's static deflection, a small change there proves nothing.
 _UNREACHED = 0.2
 
+FORCE_SLACK = 10
+"""Forces and accelerations converge a power of the modes more slowly than motions, and may be so much further off."""
+NEAR_THE_PEAK = 0.9
+"""Just after a jump no number of modes gives a force, so it is judged only where it has this share of its peak."""
+
 
 def good_enough(modes: int) -> float:
     return next(target for least, target in _GOOD_ENOUGH if modes >= least)
@@ -22,4 +27,4 @@ def scaled_change(change: Floats, explained: Floats, remaining: Floats, static: 
 
 
 def relative(error: Floats, peak: Floats, floor: float = 0.0) -> Floats:
-    return np.asarray(error / (np.maximum(peak, 0.01 * peak.max()) + floor + 1e-300))
+    return np.asarray(error / (np.maximum(peak, 0.01 * peak.max(initial=0)) + floor + 1e-300))

@@ -15,11 +15,13 @@ from ...model.beams.layout import Layout
 from ...model.settings.forced import driven
 from ...model.settings.stations import moving_stations
 from ...model.threads import one_thread
+from ..modal_model import modes_for_response
 from .buckling import stable_structure
 from .mesh import Elements, divisions
+from .modal_model import BeamModalModel
 from .readout import Drive
 from .structure import Stiffness
-from .vibration import modes_for_response, tuned
+from .vibration import tuned
 
 
 @one_thread()
@@ -44,7 +46,7 @@ def harmonic(
     drive = Drive(Stiffness(structure), beam, harmonic.base_acceleration)
     stiffening = 1 + 1j * (omega * harmonic.rayleigh[1] + (harmonic.loss_factor or 0))
     if harmonic.damping_ratio:
-        z, y = _by_modes(drive, omega, harmonic.damping_ratio, shift=omega.max() ** 2 * loose)
+        z, y = _by_modes(beam, drive, omega, harmonic.damping_ratio, shift=omega.max() ** 2 * loose)
     else:
         omega2 = (omega**2 - 1j * omega * harmonic.rayleigh[0]) / stiffening
         z = np.array([drive.solve(each) for each in omega2]).T
@@ -53,9 +55,9 @@ def harmonic(
     return HarmonicResult(_Steady(drive, z, y, stiffening), np.array(harmonic.frequency), stations, len(structure.mesh))
 
 
-def _by_modes(drive: Drive, omega: Floats, zeta: float, shift: float) -> tuple[Floats, Floats]:
+def _by_modes(beam: Beam, drive: Drive, omega: Floats, zeta: float, shift: float) -> tuple[Floats, Floats]:
     """The remainder is static; or for a loose beam, that of K + shift × M."""
-    omega2, shapes = modes_for_response(drive.stiffness, float(omega.max()))
+    omega2, shapes = modes_for_response(BeamModalModel(beam, drive.stiffness.structure), float(omega.max()))
     own, remainder = omega2[:, None], drive.solve(-shift)[:, None]
     receptance = 1 / (own - omega**2 + 2j * zeta * np.sqrt(own) * omega)
     q = (drive.nodal @ shapes)[:, None] * (receptance - 1 / (own + shift))

@@ -1,6 +1,5 @@
 """Natural frequencies and mode shapes by finite elements."""
 
-from collections.abc import Callable
 from typing import TypeVar
 
 import numpy as np
@@ -21,7 +20,6 @@ from .shapes import Shapes, too_few_modes
 from .structure import Stiffness, Structure
 
 DampedSettings = TypeVar("DampedSettings", bound=Damped)
-_FEW_UNKNOWNS, _LEAST_KEPT = 2000, 300
 
 
 @one_thread()
@@ -57,26 +55,6 @@ def lowest_modes(stiffness: Stiffness, count: int) -> tuple[Floats, Floats]:
     omega2, vectors = eigen.lowest(Vibrating(stiffness, shift), count)
     omega2[:rigid] = 0
     return np.maximum(omega2, 0), vectors
-
-
-def modes_for_response(stiffness: Stiffness, omega: float) -> tuple[Floats, Floats]:
-    """Every mode of a small mesh; of a large one, so many that the rest follow a load at `omega` statically."""
-    structure = stiffness.structure
-    unknowns, count = len(structure.massive(structure.mass)), _LEAST_KEPT
-    if unknowns <= _FEW_UNKNOWNS:
-        if rigid_modes(structure.layout):
-            return lowest_modes(stiffness, unknowns)
-        return eigen.every_pair(Vibrating(stiffness))
-    return modes_past(stiffness, count, lambda _: 30 * omega)
-
-
-def modes_past(stiffness: Stiffness, count: int, ceiling: Callable[[Floats], float]) -> tuple[Floats, Floats]:
-    """At least `count` modes, and then more until one is past the `ceiling` that their ω² set, or the limit."""
-    while True:
-        omega2, shapes = lowest_modes(stiffness, count)
-        if len(omega2) < count or omega2[-1] > ceiling(omega2) ** 2 or count == limits.MODES:
-            return omega2, shapes
-        count = min(4 * count, limits.MODES)
 
 
 def matrices(

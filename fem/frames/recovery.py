@@ -34,7 +34,7 @@ class States:
 
     Over all the unknowns, `z` strains the frame, and the inertia acts on `y`: for a mode, ω²z. `s` holds the forces on
     the rows of B, and `factor` multiplies the compression. The motion is z/`stiffening`.
-    The `loads` have a set for each state, or one for all.
+    The `loads` have a set for each state, or one for all. `nodal_loads` act on the unknowns, and on no element.
     """
 
     structure: FrameStructure
@@ -44,12 +44,15 @@ class States:
     factor: Any = 1.0
     loads: Loads | None = None
     stiffening: Any = 1.0
+    nodal_loads: Any = None
 
     def __len__(self) -> int:
         return int(self.z.shape[1])
 
     def only(self, states: Ints) -> Self:
-        names = [name for name in ("z", "s", "y", "factor", "stiffening") if np.ndim(getattr(self, name))]
+        names = [
+            name for name in ("z", "s", "y", "factor", "stiffening", "nodal_loads") if np.ndim(getattr(self, name))
+        ]
         changes = {name: getattr(self, name)[..., states] for name in names}
         if self.loads and len(self.loads) > 1:
             changes["loads"] = self.loads.only(states)
@@ -71,6 +74,8 @@ class States:
         forces = forces - self.factor * (structure.geometric_stiffness[:size] @ self.z)
         if self.y is not None:
             forces = forces - structure.mass[:size] @ self.y
+        if self.nodal_loads is not None:
+            forces = forces - self.nodal_loads[:size]
         return forces - self.loads.assembled[:size] if self.loads else forces
 
     @property

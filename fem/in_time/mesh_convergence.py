@@ -9,7 +9,7 @@ from typing import Protocol, TypeVar
 
 from ...model import Beam, Fem
 from ..beams.vibration import unknowns
-from .time_step import FINE_STEPS, Glance
+from .time_step import FINE_STEPS, Summary
 
 _MOST_UNKNOWNS = 1000
 _MOST_DOUBLINGS_OF_STANDARD = 2
@@ -17,7 +17,7 @@ _MOST_DOUBLINGS_OF_STANDARD = 2
 
 class OnMesh(Protocol):
     @property
-    def glance(self) -> Callable[[int], Glance]: ...
+    def summary(self) -> Callable[[int], Summary]: ...
 
 
 Solver = TypeVar("Solver", bound=OnMesh)
@@ -30,9 +30,9 @@ def settled(beam: Beam, first: Fem, solver: Solver, on_mesh: Callable[[Fem], Sol
     """
     coarser = None
     for finer_mesh in _finer_meshes(beam, first):
-        coarser = coarser or solver.glance(FINE_STEPS)
+        coarser = coarser or solver.summary(FINE_STEPS)
         finer_solver = on_mesh(finer_mesh)
-        finer = finer_solver.glance(FINE_STEPS)
+        finer = finer_solver.summary(FINE_STEPS)
         peaks = [own._replace(hidden=0.0, slack=1.0) for own in finer.peaks]
         if max(finer.drift_from(coarser), finer._replace(peaks=peaks).peak_change_from(coarser)) < accuracy:
             break

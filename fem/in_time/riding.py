@@ -19,8 +19,8 @@ from scipy.linalg import lapack
 from ...model.arrays import Floats
 from ...model.beams.layout import locate
 from ..elements import derivative
+from ..newmark import Newmark
 from .axles import Axles
-from .newmark import Newmark
 from .propagator import Responses
 from .step_blocks import Powers
 
@@ -28,13 +28,16 @@ _UNKNOWNS_IN_A_BLOCK, _LEAST_BLOCK, _BLOCKS_AT_ONCE = 40, 4, 16
 
 
 class Ride:
-    """The axles travel a `step` at a time. `state` is each mode's y, as in `leaping`, and then each sprung mass's."""
+    """The axles travel a `step` at a time. `state` is each mode's y, as in `propagator`, and then each sprung mass's.
+
+    `shapes` are the modes' polynomials on the track, [element, power, mode].
+    """
 
     def __init__(
         self, axles: Axles, omega2: Floats, shapes: Floats, damping: Floats, scheme: Newmark, step: float
     ) -> None:
         self.axles, self.shapes, self.step, self.speed = axles, shapes, step, axles.way * step / scheme.dt
-        self.block = max(_UNKNOWNS_IN_A_BLOCK // axles.most_on_beam, _LEAST_BLOCK)
+        self.block = max(_UNKNOWNS_IN_A_BLOCK // axles.most_on_track, _LEAST_BLOCK)
         own = np.zeros(len(axles.axles))
         responses = Responses([scheme], np.append(omega2, own), np.append(damping, own), Powers(1))
         self.resistance, self.at_once = responses.resistance, responses.at_once[0]
@@ -62,12 +65,12 @@ class _Spell:
 
     def __init__(self, ride: Ride, first: int, stop: int) -> None:
         axles, self.ride, self.middle = ride.axles, ride, (first + stop - 1) / 2
-        structure, mesh, modes = axles.structure, axles.structure.mesh, ride.shapes.shape[1]
-        _, self.near, x = axles.on_beam(np.array([self.middle * ride.step]))
-        element, self.xi = locate(mesh.nodes, x)
-        self.h, self.kept = mesh.h[mesh.interval[element]], np.append(np.arange(modes), modes + self.near)
+        modes = ride.shapes.shape[2]
+        _, self.near, x = axles.on_track(np.array([self.middle * ride.step]))
+        element, self.xi = locate(axles.track.nodes, x)
+        self.h, self.kept = axles.track.lengths[element], np.append(np.arange(modes), modes + self.near)
         self.block, self.count = min(ride.block, stop - first), len(self.near)
-        shapes = ride.shapes[structure.dofs[element]].mT @ structure.family.deflection[mesh.interval[element]]
+        shapes = ride.shapes[element].mT
         self.powers = shapes.shape[-1]
         self.pushes, self.rows, self.yielding = self._contacts(shapes)
         self.free, self.impulse = ride.free[..., self.kept], ride.impulse[: self.block, :, self.kept]

@@ -1,4 +1,4 @@
-"""Stretches of time steps, over each of which a force is a fixed combination of a few functions of the step number."""
+"""Blocks of time steps, over each of which a force is a fixed combination of a few functions of the step number."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -60,8 +60,8 @@ class Sines:
 
 
 @dataclass(frozen=True, eq=False)
-class Stretches:
-    """Every `stride`-th step is a sample. A stretch starts on one and holds up to `width`, or else holds none."""
+class StepBlocks:
+    """Every `stride`-th step is a sample. A block starts on one and holds up to `width`, or else holds none."""
 
     starts: Ints
     lengths: Ints
@@ -75,7 +75,7 @@ class Stretches:
         starts = np.union1d(breaks, -(-breaks // stride) * stride)
         starts = starts[starts <= steps]
         samples = -(-np.diff(starts, append=steps + 1) // stride)
-        # Every stretch costs as much as the widest, and each one more costs a little besides.
+        # Every block costs as much as the widest, and each one more costs a little besides.
         usual = 1.5 * samples[starts % stride == 0].mean()
         width = ceil(min(samples.max(), usual, 1.5 * sqrt(steps / stride), _MOST_SAMPLES))
         parts = -(-samples // width)
@@ -88,7 +88,7 @@ class Stretches:
         return np.where(self.starts % self.stride, 0, -(-self.lengths // self.stride))
 
     def sampled(self, basis: Basis, coefficients: Floats) -> Floats:
-        """[row, sample], from [stretch, function, row]."""
+        """[row, sample], from [block, function, row]."""
         values = basis.values(self.stride * np.arange(self.width)) @ coefficients
         return np.asarray(values[np.arange(self.width) < self.samples[:, None]].T)
 

@@ -27,18 +27,18 @@ class Peaks(NamedTuple):
     slack: float = 1.0
 
 
-class Glance(NamedTuple):
+class Summary(NamedTuple):
     """What two solutions are compared by: deflections at equal instants, and peaks, the deflection's first."""
 
     deflection: Floats
     peaks: list[Peaks]
 
-    def drift_from(self, coarser: "Glance") -> float:
+    def drift_from(self, coarser: "Summary") -> float:
         stride = (self.deflection.shape[-1] - 1) // (coarser.deflection.shape[-1] - 1)
         apart = np.abs(self.deflection[..., ::stride] - coarser.deflection).max(axis=-1)
         return peak_change(self.peaks[0].values, self.peaks[0].values, apart)
 
-    def peak_change_from(self, coarser: "Glance") -> float:
+    def peak_change_from(self, coarser: "Summary") -> float:
         pairs = zip(coarser.peaks, self.peaks, strict=True)
         return max(peak_change(old.values, new.values, new.hidden) / new.slack for old, new in pairs)
 
@@ -50,12 +50,12 @@ class Halving(NamedTuple):
     least_settled: int = 1
     most_settled: float = np.inf
 
-    def settle(self, glance: Callable[[int], Glance], steps: int) -> tuple[int, float]:
+    def settle(self, summary: Callable[[int], Summary], steps: int) -> tuple[int, float]:
         """The steps of the last round, and how far that moved the peaks. Undamped high modes may never settle."""
-        coarse, settled, moved = glance(steps), 0, 0.0
+        coarse, settled, moved = summary(steps), 0, 0.0
         while 2 * steps <= self.most_steps:
             steps *= 2
-            fine = glance(steps)
+            fine = summary(steps)
             moved = fine.peak_change_from(coarse)
             settled = settled + 1 if moved < PEAK_SETTLED else 0
             if settled >= self.least_settled and fine.drift_from(coarse) < HISTORY_SETTLED:
@@ -66,11 +66,11 @@ class Halving(NamedTuple):
         return steps, moved
 
 
-def fewest_steps(glance: Callable[[int], Glance], accuracy: float) -> int:
+def fewest_steps(summary: Callable[[int], Summary], accuracy: float) -> int:
     """By bisection among the doublings of `EVERY_STEP`: the fewest that give the history of `FINE_STEPS`."""
     counts = [EVERY_STEP << n for n in range((FINE_STEPS // EVERY_STEP).bit_length())]
 
     def is_enough(steps: int) -> bool:
-        return glance(steps).drift_from(glance(FINE_STEPS)) < accuracy
+        return summary(steps).drift_from(summary(FINE_STEPS)) < accuracy
 
     return counts[0] if is_enough(counts[0]) else counts[bisect_left(counts, True, 1, len(counts) - 1, key=is_enough)]

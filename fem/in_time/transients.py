@@ -10,70 +10,39 @@ from math import ceil, tau
 import numpy as np
 from scipy.linalg import solve_banded
 
-from ...model import Beam, Fem, Transient, TransientResult, limits
+from ...model import Transient, TransientResult, limits
 from ...model.arrays import Floats
-from ...model.beams.kinematics import require_supported
-from ...model.beams.layout import Layout
-from ...model.case import require_beam
-from ...model.settings.forced import driven
+from ...model.load_sets import LoadSets
+from ...model.probes import Probes
 from ...model.settings.histories import Sine
-from ...model.settings.stations import moving_stations
-from ...model.threads import one_thread
-from ..beams.buckling import stable_structure
-from ..beams.mesh import Elements, divisions
-from ..beams.readout import Drive, field_rows
-from ..beams.structure import Stiffness
-from ..beams.vibration import modes_for_response, tuned
-from .newmark import Newmark, least_stable_steps, modal_damping
+from ..modal_model import ModalModel, modes_for_response
+from ..newmark import Newmark, least_stable_steps, modal_damping
 from .peaks import crests
-from .propagator import Forcing, Leaper, Responses
-from .step_blocks import Basis, Powers, Sines, Stretches, stride_for
-from .time_step import EVERY_STEP, INSTANTS, Glance, Halving, Peaks
+from .propagator import Forcing, Propagator, Responses
+from .step_blocks import Basis, Powers, Sines, StepBlocks, stride_for
+from .time_step import EVERY_STEP, INSTANTS, Halving, Peaks, Summary
 
 _VALUES_AT_ONCE, _MOST_MODE_STEPS = 200_000, 4e8
-
-
-@one_thread()
-def transient(
-    beam: Beam,
-    transient: Transient,
-    elements: Elements = None,
-    steps: int | None = None,
-    *,
-    element: str = "standard",
-    mass: str = "consistent",
-    taper: str = "integrated",
-) -> TransientResult:
-    """Histories at every step. Without `steps`, here or in `transient`, the step is halved until it is safe."""
-    transient = tuned(require_beam(beam, "transients"), transient)
-    settings = transient if steps is None else transient.replace(steps=steps)
-    return Transients(beam, settings, elements, Fem(element=element, mass=mass, taper=taper)).solve()
 
 
 class Transients:
     """On one mesh, with any number of steps."""
 
-    def __init__(self, beam: Beam, settings: Transient, elements: Elements, fem: Fem) -> None:
-        beam = driven(beam, settings)
-        require_supported(layout := Layout.of(beam))
-        mesh = divisions(beam, elements, frequency=settings.frequency_to_resolve)
-        stiffness = Stiffness(stable_structure(layout, mesh, fem))
-        self.least = least_stable_steps(stiffness, settings, settings.duration)
-        drive, stations = Drive(stiffness, beam, settings.base_acceleration), moving_stations(beam, settings)
-        self.settings, self.stations, self.structure = settings, stations, stiffness.structure
-        self.omega2, shapes = modes_for_response(drive.stiffness, tau * settings.frequency_to_resolve)
-        shapes, static = shapes * (drive.nodal @ shapes), drive.solve(0)[:, None]
-        weights, whole = [], []
-        for quantity in ("deflection", "moment"):
-            on_z, on_y = field_rows(drive.stiffness, quantity, stations, "right")
-            weights.append(on_z @ shapes + on_y @ shapes * self.omega2)
-            whole.append(drive.read(quantity, stations, "right", static, 0 * static)[0])
-        moves: Floats = np.append(layout.can_deflect(stations), np.ones(len(stations)))
-        # A moment this far below the beam's own scale, as at a free end, is round-off and would never settle.
-        size = np.abs(np.concatenate(weights) / self.omega2).sum(axis=1) + np.abs(np.concatenate(whole))
-        moves[len(stations) :] *= size[len(stations) :] > 1e-9 * np.abs(static[self.structure.forces[:, 0]]).max()
-        self.weights = np.concatenate(weights) * moves[:, None]
-        self.remainder = np.concatenate(whole) * moves - self.weights @ (1 / self.omega2)
+    def __init__(self, model: ModalModel, loads: LoadSets, probes: Probes, settings: Transient) -> None:
+        self.model, self.probes, self.settings = model, probes, settings
+        self.least = least_stable_steps(model, settings, settings.duration)
+        static, modes = (
+            model.static(loads, probes.every),
+            modes_for_response(model, tau * settings.frequency_to_resolve),
+        )
+        self.omega2, weights = modes.omega2, model.read(probes.every, modes) * (static.load_vector @ modes.shapes)
+        # A moment this far below the structure's own scale, as at a free end, is round-off and would never settle.
+        sizes = probes.split(np.abs(weights / self.omega2).sum(axis=1) + np.abs(static.values))[1]
+        counts: Floats = np.append(
+            np.ones(len(probes.motions)), sizes * probes.force_levers > 1e-9 * static.largest_force
+        )
+        self.weights = weights * counts[:, None]
+        self.remainder = static.values * counts - self.weights @ (1 / self.omega2)
 
     @property
     def first_steps(self) -> int:
@@ -95,59 +64,62 @@ class Transients:
         if samples == np.inf:
             most = min(limits.STEPS // 2, _MOST_MODE_STEPS / max(len(self.omega2), 1))
             halving = Halving(max(most, 2 * self.first_steps), least_settled=2, most_settled=4)
-        steps, error = halving.settle(self.glance, self.first_steps)
+        steps, error = halving.settle(self.summary, self.first_steps)
         return replace(self._step(steps, samples), step_error=error)
 
-    def glance(self, steps: int) -> Glance:
+    def summary(self, steps: int) -> Summary:
         result = self._step(steps, np.inf if steps <= EVERY_STEP else INSTANTS)
         is_whole = len(result.time) > steps
-        peaks = [Peaks(*crests(history)) for history in (result.deflection, result.moment)]
+        histories = (
+            result.deflection * self.probes.motion_levers[:, None],
+            result.moment * self.probes.force_levers[:, None],
+        )
+        peaks = [Peaks(*crests(history)) for history in histories if len(history)]
         if not is_whole:  # what hides between the samples is the same at any number of steps
             peaks = [Peaks(own.values) for own in peaks]
-        return Glance(result.deflection[:, :: stride_for(len(result.time) - 1, INSTANTS)], peaks)
+        return Summary(histories[0][:, :: stride_for(len(result.time) - 1, INSTANTS)], peaks)
 
     def _step(self, steps: int, samples: float) -> TransientResult:
-        settings, count, stride = self.settings, len(self.stations), stride_for(steps, samples)
+        settings, count, stride = self.settings, len(self.probes.motions), stride_for(steps, samples)
         what = f"{count:,} stations × {steps:,} steps"
         limits.require_memory(16.0 * steps / stride * count, what, "transient.steps")
         time, a1 = np.linspace(0, settings.duration, steps // stride + 1), settings.rayleigh[1]
         factor = settings.factor(time)
-        deflection, moment = np.split(self._of_modes(steps, stride), 2)
-        deflection += np.outer(self.remainder[:count], _lagged(factor, a1 / time[1]) if a1 else factor)
-        moment += np.outer(self.remainder[count:], factor)
-        peaks = crests(deflection)[0], crests(moment)[0], time[np.abs(deflection).argmax(axis=1)]
-        result = TransientResult(self.stations, time, deflection, moment, *peaks, steps=steps)
-        structure = self.structure
-        return replace(result, modes=len(self.omega2), elements=len(structure.mesh), element=structure.family.kind)
+        motions, forces = self.probes.split(self._of_modes(steps, stride))
+        motions += np.outer(self.remainder[:count], _lagged(factor, a1 / time[1]) if a1 else factor)
+        forces += np.outer(self.remainder[count:], factor)
+        peaks = crests(motions)[0], crests(forces)[0], time[np.abs(motions).argmax(axis=1)]
+        result = TransientResult(self.probes.stations, time, motions, forces, *peaks, steps=steps)
+        return replace(result, modes=len(self.omega2), elements=self.model.elements, element=self.model.element)
 
     def _of_modes(self, steps: int, stride: int) -> Floats:
-        """The stations' deflections, then their moments, [row, sample]."""
-        settings, modes, count = self.settings, len(self.omega2), len(self.stations)
+        """[probe, sample]."""
+        settings, modes, count = self.settings, len(self.omega2), len(self.probes.motions)
         if not modes:
-            return np.zeros((2 * count, steps // stride + 1))
-        stretches, basis, coefficients = history_in_stretches(settings, steps, stride)
+            return np.zeros((len(self.weights), steps // stride + 1))
+        blocks, basis, coefficients = history_in_blocks(settings, steps, stride)
         scheme = Newmark(settings.duration / steps, settings.beta, settings.gamma)
-        weights = np.zeros((2 * count, 3, modes))
+        weights = np.zeros((len(self.weights), 3, modes))
         weights[:, 0], weights[count:, 1] = self.weights, settings.rayleigh[1] * self.weights[count:]
-        leaper = Leaper(
-            Responses([scheme], self.omega2, modal_damping(self.omega2, settings), basis), weights, stretches
+        propagator = Propagator(
+            Responses([scheme], self.omega2, modal_damping(self.omega2, settings), basis), weights, blocks
         )
         size, outputs = _VALUES_AT_ONCE // modes + 1, []
-        for first, run in zip(range(0, len(coefficients), size), stretches.in_runs(size), strict=True):
+        for first, run in zip(range(0, len(coefficients), size), blocks.in_runs(size), strict=True):
             modal = np.broadcast_to(coefficients[first : first + size, :, None], (len(run.starts), basis.size, modes))
-            outputs.append(leaper.advance(Forcing(run, modal))[0])
+            outputs.append(propagator.advance(Forcing(run, modal))[0])
         return np.concatenate(outputs, axis=1)
 
 
-def history_in_stretches(settings: Transient, steps: int, stride: int) -> tuple[Stretches, Basis, Floats]:
+def history_in_blocks(settings: Transient, steps: int, stride: int) -> tuple[StepBlocks, Basis, Floats]:
     """With the factor's coefficients on each. A later jump is shared between its two steps, to keep its impulse."""
     dt, (corners, before, after) = settings.duration / steps, settings.corners
     jumps = (before != after) & (corners > 0) & (corners <= settings.duration)
     nearest = np.rint(corners[jumps] / dt).astype(int)
-    # Beside a jump, each step is a stretch of its own.
+    # Beside a jump, each step is a block of its own.
     breaks = np.append(np.ceil(corners / dt - 1e-6).clip(0, steps + 1), np.add.outer(nearest, [-1, 0, 1, 2]))
-    stretches = Stretches.of(steps, stride, breaks.astype(int))
-    time, intervals = stretches.starts.astype(float) * dt, stretches.lengths - 1
+    blocks = StepBlocks.of(steps, stride, breaks.astype(int))
+    time, intervals = blocks.starts.astype(float) * dt, blocks.lengths - 1
     first = settings.factor(time)
     basis: Basis
     if isinstance(sine := settings.history, Sine):
@@ -157,8 +129,8 @@ def history_in_stretches(settings: Transient, steps: int, stride: int) -> tuple[
     share = (nearest * dt - corners[jumps]) / dt + 0.5 - (nearest * dt >= corners[jumps])
     is_inside = corners[jumps] < settings.duration
     kicks = (after - before)[jumps] * share * (1 + (nearest == 0)) * is_inside
-    np.add.at(first, np.searchsorted(stretches.starts, nearest), kicks)
-    return stretches, basis, np.column_stack([first, second])
+    np.add.at(first, np.searchsorted(blocks.starts, nearest), kicks)
+    return blocks, basis, np.column_stack([first, second])
 
 
 def _lagged(factor: Floats, delay: float) -> Floats:

@@ -1,14 +1,23 @@
 """A beam's loads along a row of points, which must hold every one of `load_points`."""
 
+import operator
 from typing import Any
 
 import numpy as np
 
 from ..arrays import Floats
+from ..load_sets import LoadSets
 from ..reading.varying import degree, value_at
 from .attachments import Curvature, Distributed, Force, Moment, Spread, Temperature, Weight
 from .beam import Beam
 from .profile import Profile
+
+
+def beam_under(beam: Beam, loads: LoadSets) -> Beam:
+    """With the loads of a set that has one case."""
+    (case,) = loads.cases
+    is_its_own = len(case) == len(beam.loads) and all(map(operator.is_, case, beam.loads))
+    return beam if is_its_own else beam.replace(loads=case)
 
 
 def load_points(beam: Beam) -> list[float]:

@@ -98,6 +98,10 @@ class Moving(Stepped):
         return [Passage(name, way, axles) for name, axles in trains for way in ways]
 
     @property
+    def reads_forces(self) -> bool:
+        return "moment" in self.quantities
+
+    @property
     def has_mass(self) -> bool:
         return any(passage.has_mass for passage in self.passages)
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from beamcheck.analytic.in_time.free_vibration import ringing
+from beamcheck.analytic.in_time.free_vibration import free_vibration
 
 
 @pytest.mark.parametrize("others", [0, 40, 5000])
@@ -12,4 +12,4 @@ def test_even_instants_give_the_plain_sum(others):
     instants = np.union1d(np.linspace(0, 1, 3001), dice.uniform(0, 1, others))
     last = np.searchsorted(events, instants, side="right") - 1
     plain = (weights @ (states[last] * np.exp(np.outer(instants - events[last], rates))).T).real * (last >= 0)
-    assert ringing(events, states, rates, weights, instants) == pytest.approx(plain, abs=1e-10)
+    assert free_vibration(events, states, rates, weights, instants) == pytest.approx(plain, abs=1e-10)

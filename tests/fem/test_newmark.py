@@ -8,7 +8,7 @@ from beams_in_time import buildable_case
 
 import beamcheck as bc
 from beamcheck import fem
-from beamcheck.fem.in_time.transients import Transients
+from beamcheck.fem.stepped import transients_on
 
 
 def textbook_newmark(beam, moving, elements, steps):
@@ -158,6 +158,6 @@ def test_leaping_over_steps_gives_the_numbers_of_taking_them_all(seed):
 @pytest.mark.parametrize("history", [[[0, 1]], [[0, 0], [0.3, 1], [0.3, -2], [0.77, 0]], {"sine": 3.3, "cycles": 1.25}])
 def test_a_sampled_transient_is_the_whole_one_at_those_steps(history):
     beam = uniform(parts={"loads": [bc.Force(at=0.3, value=1)]})
-    solver = Transients(beam, bc.Transient(duration=1, history=history, steps=64_000), 8, bc.Fem())
+    solver = transients_on(beam, bc.Transient(duration=1, history=history, steps=64_000), 8, bc.Fem())
     every, sampled = solver.solve(), solver.solve(samples=1000)
     assert sampled.moment == pytest.approx(every.moment[:, ::64], abs=1e-9 * every.peak_moment.max())

@@ -9,10 +9,12 @@ from typing import Any, Self
 import numpy as np
 
 from .... import analytic, fem
-from ....analytic.beams.vibration import Vibration
-from ....analytic.in_time.moving_loads import moving_with_bare, require_few_modes_under
+from ....analytic.beams.modal_model import BeamModalModel
+from ....analytic.in_time.readings import require_few_modes_under
+from ....analytic.solvers import moving_with_bare
 from ....fem.beams.mesh import Elements
 from ....fem.in_time.moving_loads import LEAN, THINNED, Crossings
+from ....fem.stepped import crossings_on
 from ....model import Fem, InputError, Moving, MovingResult, Published, limits
 from ....model.arrays import Floats
 from ....model.beams.layout import Layout
@@ -63,10 +65,10 @@ class MovingAnalysis(AnalysisInTime[MovingResult]):
         return fem.moving(self.beam, self.settings, mesh, **self.formulation, progress=progress, lean=True)
 
     def _on_mesh(self, mesh: Elements, fem: Fem) -> Crossings:
-        return Crossings(self.beam, self.settings, mesh, fem)
+        return crossings_on(self.beam, self.settings, mesh, fem)
 
     def _can_settle(self, solver: Crossings) -> bool:
-        return super()._can_settle(solver) and not solver.modes.direct
+        return super()._can_settle(solver) and not solver.kept.directly
 
     def _solved(self, solver: Crossings, progress: Progress | None) -> MovingResult:
         return solver.solve(LEAN if self.is_large else THINNED, progress, self.case.tolerance_for(self.name))
@@ -77,7 +79,7 @@ class MovingAnalysis(AnalysisInTime[MovingResult]):
             self.beam.require_mass()
             require_rideable(Layout.of(self.beam), own := self.settings)
             if own.acceleration_cutoff:
-                require_few_modes_under(Vibration(self.beam), own.acceleration_cutoff)
+                require_few_modes_under(BeamModalModel(self.beam, is_loaded=False), own.acceleration_cutoff)
             crossings, stations = len(own.speed) * len(self.passages), len(moving_stations(self.beam, own))
             what = f"{crossings:,} crossings at {stations:,} stations"
             limits.require_memory(8000.0 * crossings * (stations + 1), what, "moving.speed")
@@ -267,7 +269,7 @@ class MovingAnalysis(AnalysisInTime[MovingResult]):
                 drawn, at = moving_with_bare(self.beam, worst, lean=False), (0, 0)
                 if trial:
                     kind = self.case.fem.replace(element=trial.element)
-                    own = Crossings(self.beam, worst.replace(steps=trial.steps), trial.elements, kind).solve(THINNED)
+                    own = crossings_on(self.beam, worst.replace(steps=trial.steps), trial.elements, kind).solve(THINNED)
         charts = [history_chart(drawn, own, drawn.bare, at)]
         if len(exact.speeds) > 1 and (self.passages[1:] or len(self.passages[0].axles) > 4):
             return [envelope_chart(exact, trial, label), *charts]

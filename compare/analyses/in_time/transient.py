@@ -10,6 +10,7 @@ from .... import analytic, fem
 from ....fem.beams.mesh import Elements
 from ....fem.in_time.time_step import DENSE_SAMPLES
 from ....fem.in_time.transients import Transients
+from ....fem.stepped import transients_on
 from ....model import Case, Fem, InputError, Published, TransientResult
 from ....model.arrays import Floats
 from ....model.beams.layout import Layout
@@ -49,7 +50,7 @@ class TransientAnalysis(AnalysisInTime[TransientResult]):
         return fem.transient(self.beam, self.settings, mesh, **self.formulation)
 
     def _on_mesh(self, mesh: Elements, fem: Fem) -> Transients:
-        return Transients(self.beam, self.settings, mesh, fem)
+        return transients_on(self.beam, self.settings, mesh, fem)
 
     def _solved(self, solver: Transients, progress: Progress | None) -> TransientResult:
         return solver.solve(DENSE_SAMPLES)
