@@ -9,7 +9,7 @@ from ..model.errors import located
 from .analyses.features import features
 from .analyses.interface import Analysis
 from .analyses.left_out.omission import in_one_sentence
-from .analyses.meshing import meshing_of
+from .analyses.structures import view_of
 from .result import CaseRecord
 from .warning import give_warnings, warn_about
 
@@ -25,7 +25,7 @@ def record(
     give_warnings(case, [*analyses, *checked])
     kept = CaseRecord(case.name, to_document(case), case.source, [k for k, used in features(case).items() if used])
     if trials or (analyses and case.fem.elements):
-        meshing_of(case).describe(kept, trials or {})
+        view_of(case).describe(kept, trials or {})
     kept.notes += case.remarks("reading")
     for analysis in analyses:
         trial = (trials or {}).get(analysis.name)

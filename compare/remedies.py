@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from ..model import Fem, InputError
 from ..model.errors import collected
 from .analyses.interface import Analysis
-from .analyses.meshing import meshing_of
+from .analyses.structures import view_of
 from .rows import Row, percent
 
 # The effort is counted, and never timed, so that it does not depend on the machine.
@@ -55,7 +55,7 @@ def _rough_reference(analysis: Analysis[Any], trial: Any, failed: list[Row]) -> 
 
 
 def _solved(analysis: Analysis[Any]) -> tuple[Any, list[Row]]:
-    trial = analysis.joined([part.solve_as_asked(analysis.meshing.chosen()) for part in analysis.parts()])
+    trial = analysis.joined([part.solve_as_asked(analysis.view.chosen_mesh()) for part in analysis.parts()])
     return trial, analysis.judged(analysis.pairs(trial))
 
 
@@ -102,10 +102,10 @@ class _Search:
         most = _MOST_UNKNOWNS_IN_TIME if self.case.stepped else _MOST_UNKNOWNS
         kinds = [own] if own.element == "high-order" else [own, own.replace(element="high-order", mass="consistent")]
         for kind in kinds:
-            meshing = meshing_of(self.case.replace(fem=kind))
+            view = view_of(self.case.replace(fem=kind))
             for doublings in range(1 if kind is own else 0, _MOST_DOUBLINGS + 1):
                 count = size * 2**doublings
-                if self.spent > _MOST_ROUGH_SECONDS or count > meshing.most or meshing.unknowns(count) > most:
+                if self.spent > _MOST_ROUGH_SECONDS or count > view.most or view.unknowns(count) > most:
                     break
                 yield kind.replace(elements=count)
 

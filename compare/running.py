@@ -14,7 +14,7 @@ from ..model.results import Progress
 from ..model.threads import one_thread
 from .analyses import KINDS, analyses_of
 from .analyses.interface import Analysis
-from .analyses.meshing import mesh_of
+from .analyses.structures import mesh_of
 from .case_record import record
 from .coverage import Entry
 from .jobs import run_jobs

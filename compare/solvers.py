@@ -13,7 +13,7 @@ import numpy as np
 from ..fem.beams.mesh import Elements
 from ..model import InputError
 from .analyses.interface import Analysis
-from .analyses.meshing import mesh_of
+from .analyses.structures import mesh_of
 from .coverage import Entry, State
 from .programs.driving.job import Answer, Declined, Job, Solver
 from .rows import Row

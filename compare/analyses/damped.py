@@ -39,7 +39,7 @@ class DampedAnalysis(Analysis[Solution]):
 
     def warnings(self) -> Iterator[str]:
         a0, a1 = self.settings.rayleigh
-        if not (a0 or a1) or self.case.mode_count <= (rigid := self.rigid_modes):
+        if not (a0 or a1) or self.case.mode_count <= (rigid := self.view.modes.rigid_modes):
             return
         omega = float(modal(self.case.structure, rigid + 1).omega[-1])
         ratio = a0 / (2 * omega) + a1 * omega / 2

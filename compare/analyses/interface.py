@@ -8,25 +8,19 @@ from typing import Any, ClassVar, Generic, NamedTuple, Self, TypeVar
 
 import numpy as np
 
-from ... import fem
-from ...analytic.beams.buckling import require_stable
-from ...analytic.varying import require_few_waves
 from ...fem.beams.mesh import Elements
-from ...model import Beam, Case, Fem, Published
+from ...model import Case, Fem, Published
 from ...model.arrays import Floats
-from ...model.beams.kinematics import free_motions
-from ...model.beams.layout import Layout, merge_points
-from ...model.beams.loads import load_points
 from ...model.errors import located
 from ...model.results import Progress
-from ..charts import Chart, Series
+from ..charts import Chart
 from ..coverage import Entry
 from ..programs.driving.job import Answer, Job
 from ..programs.output.listing import Listing, Samples
 from ..result import CaseRecord
 from ..rows import Row, Target
 from .left_out.omission import Omission
-from .meshing import MOST_NODES_DRAWN, meshing_of
+from .structures import view_of
 
 Solution = TypeVar("Solution")
 Pairs = Iterable[tuple[Target, complex]]
@@ -39,19 +33,26 @@ class Analysis(ABC, Generic[Solution]):
     """One analysis of one case. Both sides give a `Solution`, and `exact` is found once."""
 
     name: ClassVar[str]
-    reference: ClassVar[str]
-    """How the exact answer is obtained, in a report's words."""
-    round_off: ClassVar[float] = 2e-10
-    """As a share of a target's scale, which for a field may be 1% of its peak."""
     has_inertia: ClassVar[bool] = True
     needs_stability: ClassVar[bool] = True
 
     def __init__(self, case: Case) -> None:
-        self.case, self.meshing = case, meshing_of(case)
+        self.case, self.view = case, view_of(case)
 
     @property
-    def beam(self) -> Beam:
-        return self.case.straight
+    def structure(self) -> Any:
+        """The beam or the frame, for the solvers that take either."""
+        return self.case.structure
+
+    @classmethod
+    @abstractmethod
+    def reference(cls, *, of_frame: bool) -> str:
+        """How the exact answer is obtained, in a report's words."""
+
+    @property
+    def round_off(self) -> float:
+        """As a share of a target's scale, which for a field may be 1% of its peak."""
+        return 2e-10
 
     @abstractmethod
     def _exactly(self, progress: Progress | None) -> Solution: ...
@@ -83,7 +84,8 @@ class Analysis(ABC, Generic[Solution]):
 
     def job(self, mesh: Elements) -> Job:
         """The whole analysis on this mesh, for another program."""
-        return Job(self.name, self.case, fem.nodes(self.beam, mesh), getattr(self.settings, "modes", 1), ())
+        nodes = self.view.nodes_for_another_solver(mesh, self.solve_by_elements)
+        return Job(self.name, self.case, nodes, getattr(self.settings, "modes", 1), ())
 
     def jobs(self, job: Job, mesh: Elements) -> list[Job]:
         """What another solver is asked."""
@@ -122,24 +124,12 @@ class Analysis(ABC, Generic[Solution]):
 
     def expected_order(self) -> float | None:
         """Of the error in the mesh; None where the element is exact."""
-        chosen = self.case.fem
-        if chosen.element.startswith("linear") or (chosen.taper == "stepped" and self.beam.varies):
-            return 2
-        if chosen.mass == "lumped" and self.has_inertia:
-            return 2
-        if chosen.element == "high-order" and self.is_smooth:
-            return 8
-        return 2 if self.beam.has_shear else 4
+        return self.view.expected_order(has_inertia=self.has_inertia, is_smooth=self.is_smooth)
 
     @property
     def is_smooth(self) -> bool:
         """A point load inside an element caps the order of any element."""
-        joints = Layout.of(self.beam).x
-        return len(merge_points(joints, load_points(self.beam))) == len(joints)
-
-    @property
-    def rigid_modes(self) -> int:
-        return len(free_motions(Layout.of(self.beam)))
+        return not self.view.has_a_load_inside_an_element
 
     @property
     def formulation(self) -> dict[str, Any]:
@@ -161,31 +151,12 @@ class Analysis(ABC, Generic[Solution]):
         return 0.0, 1.0
 
     def rough_seconds(self) -> float:
-        """Good enough to tell whether worker processes would pay."""
-        modes, elements = self.case.most_modes, self.case.fem.elements or 20
-        return 0.015 + 1e-6 * elements * (modes + 10) + 1e-3 * modes + 3e-6 * modes**2
+        return self.view.rough_seconds()
 
     def refuse_early(self) -> None:
-        """Faults that are quick to find; past buckling, the factor in the message is then the exact one."""
+        """Faults that are quick to find."""
         with located(file=self.case.file):
-            require_few_waves(layout := Layout.of(self.beam))
-            self.meshing.chosen()
-            if self.needs_stability:
-                require_stable(layout)
-
-    @cached_property
-    def nodes(self) -> Floats:
-        return fem.nodes(self.beam, self.meshing.chosen())
-
-    def at_nodes(self, values: Callable[[Floats], Floats]) -> list[Series]:
-        """Markers for the mesh's own nodes, unless they would crowd the curve."""
-        few = len(self.nodes) <= MOST_NODES_DRAWN // 2
-        return [Series.of("FE nodes", "nodes", self.nodes, values(self.nodes))] if few else []
-
-    def through_elements(self) -> Floats:
-        """Points that show what happens inside each element."""
-        count = len(self.nodes) - 1
-        return np.interp(np.linspace(0, count, min(12 * count, 4800) + 1), np.arange(count + 1), self.nodes)
+            self.view.refuse_early(has_inertia=self.has_inertia, needs_stability=self.needs_stability)
 
     @property
     def settings(self) -> Any:
@@ -201,7 +172,7 @@ class Analysis(ABC, Generic[Solution]):
 
     def solve_by_elements(self, mesh: Elements = None, progress: Progress | None = None) -> Solution:
         with located(file=self.case.file):
-            return self._by_elements(mesh or self.meshing.chosen(), progress)
+            return self._by_elements(mesh or self.view.chosen_mesh(), progress)
 
     def solve_as_asked(self, mesh: Elements, progress: Progress | None = None) -> Solution:
         """On the case's `mesh`; if that is only our default, an analysis may refine it."""
@@ -221,7 +192,7 @@ class Analysis(ABC, Generic[Solution]):
         """The same analysis and exact answer, on another mesh."""
         other = copy(self)
         other.case = self.case.replace(fem=mesh)
-        other.meshing = meshing_of(other.case)
+        other.view = view_of(other.case)
         return other
 
     def judged(self, pairs: Pairs, method: str = "fem") -> list[Row]:

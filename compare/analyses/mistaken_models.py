@@ -87,7 +87,7 @@ def _with_weight_at_nodes(frame: Frame) -> Frame:
 
 
 def _meshes_of_beam(data: Dataset, nodes: list[float]) -> Iterator[Mistaken]:
-    kind, case, beam = type(data.analysis), data.analysis.case, data.analysis.beam
+    kind, case, beam = type(data.analysis), data.analysis.case, data.analysis.case.straight
     if len(nodes) >= limits.PARTS / 2:
         return
     if len(nodes) > 1:

@@ -10,7 +10,7 @@ from ...model import InputError, limits
 from ...model.reading.fields import read_count
 from ...model.results import Progress
 from ...model.threads import one_thread
-from ..analyses.meshing import mesh_of
+from ..analyses.structures import mesh_of
 from ..case_record import record
 from ..jobs import run_jobs
 from ..loading import CaseLike, as_case
@@ -53,7 +53,7 @@ def converge(
         result = Result("converge", cases=[record(refiner.case, [*refiner.analyses.values()])], solver=name_of(solver))
         result.warnings = given_earlier([case])
         if sizes or not counts:
-            _refine_mesh(result, refiner, refiner.meshing.series(sizes), solve_all)
+            _refine_mesh(result, refiner, refiner.view.series(sizes), solve_all)
         if case.stepped and (counts or not sizes):
             _refine_step(result, refiner, mesh_of(case), counts, solve_all)
     result.account, result.partial = account_of_analyses(result.rows), partial

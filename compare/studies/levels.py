@@ -6,7 +6,7 @@ from time import perf_counter
 from ...fem.beams.mesh import Elements
 from ...model import Case, InputError
 from ..analyses import analyses_of
-from ..analyses.meshing import meshing_of
+from ..analyses.structures import view_of
 from ..programs.driving.job import Solver
 from ..rows import Row, Target
 from ..solvers import Outcome, ask
@@ -37,7 +37,7 @@ class Level:
 class Refiner:
     def __init__(self, case: Case, solver: Solver | None = None) -> None:
         self.case = case.replace(published=(), fem=case.fem.replace(elements=None))
-        self.solver, self.meshing = solver, meshing_of(self.case)
+        self.solver, self.view = solver, view_of(self.case)
         self.analyses = {analysis.name: analysis for analysis in analyses_of(self.case)}
         for analysis in self.analyses.values():
             analysis.refuse_early()
@@ -63,7 +63,7 @@ class Refiner:
                 missing[name] = answer
             else:
                 found += analysis.answered(answer.answers)
-        return Level(self.meshing.size(mesh), taken, found, seconds, missing)
+        return Level(self.view.size(mesh), taken, found, seconds, missing)
 
     def default_steps(self, mesh: Elements) -> int:
         """The steps that our own integrator would choose on this mesh."""

@@ -119,18 +119,18 @@ def _search(case: Case, solver: Solver | None) -> _Search:
     ladder, obstacle = _climb(refiner, solve, goal)
     level = min(ladder, key=lambda level: level.error) if obstacle else ladder[-1]
     if not obstacle:
-        failing = ladder[-2].elements if len(ladder) > 1 else refiner.meshing.least - 1
-        level = _smallest(solve, failing, level, "elements", goal, refiner.meshing.least)
+        failing = ladder[-2].elements if len(ladder) > 1 else refiner.view.least - 1
+        level = _smallest(solve, failing, level, "elements", goal, refiner.view.least)
         while level.steps:
             level = _smallest(functools.partial(refiner.try_solve, level.elements), 0, level, "steps", goal, 1)
             coarser = refiner.try_solve(level.elements - 1, level.steps)
-            if level.elements == refiner.meshing.least or coarser.error > goal:
+            if level.elements == refiner.view.least or coarser.error > goal:
                 break
             level = coarser
         ladder = [*(rung for rung in ladder if rung.elements != level.elements), level]
 
     rows = refiner.rows(level)
-    size = f"{level.elements} {refiner.meshing.counted}" + (f" and {level.steps} steps" if level.steps else "")
+    size = f"{level.elements} {refiner.view.counted}" + (f" and {level.steps} steps" if level.steps else "")
     governing = worst(rows)
     best = f"{governing.label} governs, at {percent(governing.error, signed=True)}" if governing else ""
     finding = f"{name}: {size} meet {percent(goal)}; {best}."
@@ -159,9 +159,9 @@ def _fine_steps(refiner: Refiner, goal: float) -> int:
 
 def _climb(refiner: Refiner, solve: Callable[[int], Level], goal: float) -> tuple[list[Level], str]:
     """Double the mesh until it meets the goal; or say why it never will."""
-    most = _MOST_MOVING_ELEMENTS if refiner.case.stepped else refiner.meshing.most
-    usual = refiner.meshing.usual
-    ladder = [solve(refiner.meshing.least)]
+    most = _MOST_MOVING_ELEMENTS if refiner.case.stepped else refiner.view.most
+    usual = refiner.view.usual
+    ladder = [solve(refiner.view.least)]
     while ladder[-1].error > goal or goal < refiner.error_estimate:
         top, errors = ladder[-1], [level.error for level in ladder[-3:]]
         if top.elements >= usual:
@@ -204,17 +204,17 @@ def _smallest(solve: Callable[[int], Level], failing: int, passing: Level, what:
 
 
 def _benchmark(refiner: Refiner, search: _Search, ladder: list[Level]) -> Records:
-    meshing = refiner.meshing
+    view = refiner.view
     omega, factor = np.max([analysis.highest for analysis in refiner.analyses.values()], axis=0)
     return [
         {
             "formulation": search.name,
             "elements": level.elements,
-            "unknowns": None if refiner.solver else meshing.unknowns(level.elements),
+            "unknowns": None if refiner.solver else view.unknowns(level.elements),
             "steps": level.steps,
             "error": level.error,
             "seconds": level.seconds,
-            "elements_per_wavelength": meshing.per_wavelength(level.elements, omega, factor),
+            "elements_per_wavelength": view.per_wavelength(level.elements, omega, factor),
             "smallest": search.met and level.elements == search.level.elements,
         }
         for level in sorted(ladder, key=lambda level: level.elements)

@@ -26,17 +26,21 @@ from ..damped import DampedAnalysis, with_base_reversed
 from ..interface import FLOOR, Cause, Dataset, Pairs
 from ..left_out import resonance
 from ..left_out.omission import Omission
-from ..meshing import mesh_of
+from ..structures import mesh_of
+from .on_beam import OnBeam
 
 _CURVE_POINTS, _MOST_RESONANCES = 120, 100
 # How near an undamped curve is drawn to a resonance.
 _APPROACH = np.array([-1e-2, -1e-3, 1e-3, 1e-2])
 
 
-class HarmonicAnalysis(DampedAnalysis[HarmonicResult]):
+class HarmonicAnalysis(OnBeam[HarmonicResult], DampedAnalysis[HarmonicResult]):
     name = "harmonic"
-    reference = "harmonic response from the beam's exact dynamic stiffness, with no modes left out"
     is_known_steady = False
+
+    @classmethod
+    def reference(cls, *, of_frame: bool) -> str:
+        return "harmonic response from the beam's exact dynamic stiffness, with no modes left out"
 
     def _exactly(self, progress: Progress | None) -> HarmonicResult:
         solve = steady_response if self.is_known_steady else analytic.harmonic
@@ -204,7 +208,7 @@ class HarmonicAnalysis(DampedAnalysis[HarmonicResult]):
         exact, hertz = self.exact, self.exact.frequency
         size = exact.amplitude("deflection", exact.stations)
         n, station = np.unravel_index(size.argmax(), size.shape)
-        along, panels = np.union1d(np.linspace(0, self.beam.length, 201), self.through_elements()), []
+        along, panels = np.union1d(np.linspace(0, self.beam.length, 201), self.view.through_elements()), []
         one = self.within([hertz[n]])
         own = trial and one.solve_by_elements(mesh_of(self.case))
         for quantity in ("deflection", "moment"):
@@ -215,7 +219,7 @@ class HarmonicAnalysis(DampedAnalysis[HarmonicResult]):
                 found = own.at(quantity, along)[0]
                 series += [
                     Series.of("FE", "trial", *thinned(along, np.abs(found))),
-                    *self.at_nodes(partial(_amplitude, own, quantity)),
+                    *self.view.at_nodes(partial(_amplitude, own, quantity)),
                 ]
                 panels.append(error_panel(panels[-1], along, np.abs(found - true), float(one.peaks[quantity][0])))
         charts = [Chart("harmonic", f"Amplitudes along the beam at {hertz[n]:.6g} Hz, where it moves most.", panels)]

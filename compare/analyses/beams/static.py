@@ -18,17 +18,21 @@ from ...charts import Chart, Panel, Series, error_panel
 from ...programs.driving.job import Answer, Job
 from ...programs.output.listing import Listing, Samples
 from ...rows import UNITS, Row, Target
-from ..interface import FLOOR, Analysis, Dataset, Pairs
+from ..interface import FLOOR, Dataset, Pairs
 from ..left_out import shear, stability
 from ..left_out.omission import Omission
 from ..left_out.unbraced import lengths_of_beam
-from . import single_span
+from ..structures import single_span
+from .on_beam import OnBeam
 
 
-class StaticAnalysis(Analysis[StaticResult]):
+class StaticAnalysis(OnBeam[StaticResult]):
     name = "static"
-    reference = "statics from the beam's differential equation, solved piece by piece to round-off"
     has_inertia = False
+
+    @classmethod
+    def reference(cls, *, of_frame: bool) -> str:
+        return "statics from the beam's differential equation, solved piece by piece to round-off"
 
     def _exactly(self, progress: Progress | None) -> StaticResult:
         return analytic.static(self.beam)
@@ -45,9 +49,7 @@ class StaticAnalysis(Analysis[StaticResult]):
         return abs(self.largest("deflection").reference)
 
     def expected_order(self) -> float | None:
-        layout = Layout.of(self.beam)
-        plain = not np.any([layout.winkler, layout.pasternak, layout.compression, layout.varies])
-        return None if plain and not self.case.fem.element.startswith("linear") else super().expected_order()
+        return None if self.view.is_exact_in_statics else super().expected_order()
 
     @cached_property
     def peaks(self) -> dict[str, float]:
@@ -172,9 +174,9 @@ class StaticAnalysis(Analysis[StaticResult]):
             if trial:
                 sides += [
                     Series.of("FE", "trial", *self.curve(trial, quantity)),
-                    *self.at_nodes(partial(trial.at, quantity)),
+                    *self.view.at_nodes(partial(trial.at, quantity)),
                 ]
-                x = self.through_elements()
+                x = self.view.through_elements()
                 panels.append(
                     error_panel(panel, x, trial.at(quantity, x) - self.exact.at(quantity, x), self.peaks[quantity])
                 )

@@ -1,6 +1,5 @@
 """Another program's results on a frame, beside the exact ones."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,10 +9,8 @@ from ....model.frames.freedoms import QUANTITIES, REACTIONS
 from ...charts import Chart
 from ...coverage import Entry
 from ...programs.output.listing import Samples
-from ...rows import Row, Target
 from ..interface import FLOOR, Dataset, Pairs
-from ..modes.mode_list import ONE_EIGENVALUE, ModeList
-from .drawings import Drawer
+from ..structures.drawings import Drawer
 from .places import Places
 
 
@@ -85,53 +82,3 @@ class FrameFields(Dataset):
 
 
 _UNSETTLED = "they are rotations that nothing stiffens, or reactions that rigid supports share"
-
-
-class FrameModeList(ModeList):
-    def _motions(self, exact: Any, x: Floats) -> Floats:
-        return np.asarray(exact.motions[..., :3].reshape(len(exact.states), -1)[:, x.astype(int)])
-
-    def _closeness(self, target: Target) -> float:
-        """A frame's modes crowd, and a mesh mixes those that are closer than its own error."""
-        errors = [abs(match.target.error(match.value)) for match in self.matches if match.number]
-        return float(np.clip(2 * max(errors, default=0), ONE_EIGENVALUE, 0.1))
-
-    def _could_try_every_theory(self) -> bool:
-        frame = self.analysis.frame
-        return self.listing.has_own_mesh or all(
-            properties.is_bar or properties.products.kGAy for properties in frame.section_properties
-        )
-
-    def leaves_out(self) -> str:
-        return str(self.analysis.leaves_out())
-
-    def _placed(self, target: Target, x: float) -> Target:
-        node, axis = divmod(int(x), 3)
-        return replace(target, columns={"node": list(self.analysis.frame.nodes)[node], "direction": "xyz"[axis]})
-
-    def _mass_pairs(self) -> list[tuple[Target, complex]]:
-        exact_number = {match.number: match.target.mode for match in self.matches if match.number}
-        pairs: list[tuple[Target, complex]] = []
-        for samples in self.listing.masses:
-            if samples.station is None:
-                self.aside.append(
-                    Entry.set_aside("effective masses", "a frame's need a direction, which a plain table does not give")
-                )
-                continue
-            axis, samples = int(samples.station), samples.only(np.isin(samples.at, list(exact_number)))
-            numbers = np.array([exact_number[number] for number in samples.at.astype(int).tolist()], int)
-            if len(numbers):
-                pairs += self.analysis.mass_pairs(numbers, samples.values, axis, ONE_EIGENVALUE)
-        return pairs
-
-    def _screened_masses(self) -> list[tuple[Target, complex]]:
-        if self.listing.masses and self._only_screens_masses:
-            self.aside.append(Entry.set_aside("effective masses", "neither the deck nor the case asks for them"))
-        elif any(samples.station is not None for samples in self.listing.masses):
-            self.aside.append(Entry.compared("effective masses"))
-        return []
-
-    def further_rows(self) -> list[Row]:
-        """Where frequencies already fail, the shapes belong to other modes, and a node that is off says nothing."""
-        rows = super().further_rows()
-        return rows if all(abs(match.target.error(match.value)) <= self.tolerance for match in self.matches) else []

@@ -25,7 +25,7 @@ from ...rows import Setting, Target
 from ..damped import DampedAnalysis
 from ..left_out import resonance
 from ..left_out.omission import Omission
-from .drawings import Drawer
+from ..structures.drawings import Drawer
 from .response import MOST_REPORTED, WHERE_THE_ERROR_IS, ResponseAnalysis
 
 _MOST_HARMONIC_ROWS, _MOST_RESONANCES = 100_000, 60
@@ -33,7 +33,10 @@ _MOST_HARMONIC_ROWS, _MOST_RESONANCES = 100_000, 60
 
 class FrameHarmonic(ResponseAnalysis[FrameHarmonicResult], DampedAnalysis[FrameHarmonicResult]):
     name = "harmonic"
-    reference = "harmonic response from each member's exact dynamic stiffness, with no modes left out"
+
+    @classmethod
+    def reference(cls, *, of_frame: bool) -> str:
+        return "harmonic response from each member's exact dynamic stiffness, with no modes left out"
 
     def _exactly(self, progress: Progress | None) -> FrameHarmonicResult:
         return exact_harmonic(self.frame, self.settings, progress)
@@ -62,8 +65,8 @@ class FrameHarmonic(ResponseAnalysis[FrameHarmonicResult], DampedAnalysis[FrameH
         yield Omission("the axial forces of the static loads")
         yield from super().left_out()
 
-    def _by_elements(self, mesh: Elements, progress: Progress | None) -> FrameHarmonicResult:
-        return fem.harmonic(self.frame, self.settings, self.count(mesh), **self.formulation)
+    def _by_elements(self, mesh: Any, progress: Progress | None) -> FrameHarmonicResult:
+        return fem.harmonic(self.frame, self.settings, mesh, **self.formulation)
 
     def _columns_of_states(self) -> list[dict[str, Setting]]:
         return [{"frequency": hertz} for hertz in self.settings.frequency]

@@ -18,8 +18,8 @@ from ...programs.output.listing import Listing
 from ...result import CaseRecord
 from ...rows import Setting, Target
 from ..interface import FLOOR, Dataset, Pairs
+from ..structures.drawings import Drawer
 from .datasets import FrameFields
-from .drawings import Drawer
 from .on_frame import OnFrame
 from .places import Places
 

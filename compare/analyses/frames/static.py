@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from .... import analytic, fem
-from ....fem.beams.mesh import Elements
 from ....model import Published
 from ....model.arrays import Floats, Ints
 from ....model.frames.freedoms import QUANTITIES, RX, RY, RZ, SECTION_FORCES, UX, UY, UZ, Dimension
@@ -18,25 +18,31 @@ from ...rows import UNITS, Target
 from ..interface import FLOOR, Pairs
 from ..left_out import shear, stability
 from ..left_out.omission import Omission
-from .drawings import Drawer
+from ..structures.drawings import Drawer
 from .places import Places
 from .response import WHERE_THE_ERROR_IS, ResponseAnalysis
 
 
 class FrameStatic(ResponseAnalysis[FrameStaticResult]):
     name = "static"
-    reference = "statics from each member's differential equations, solved piece by piece to round-off"
     has_inertia = False
+
+    @classmethod
+    def reference(cls, *, of_frame: bool) -> str:
+        return "statics from each member's differential equations, solved piece by piece to round-off"
 
     def _exactly(self, progress: Progress | None) -> FrameStaticResult:
         return analytic.static(self.frame)
 
-    def _by_elements(self, mesh: Elements, progress: Progress | None) -> FrameStaticResult:
-        return fem.static(self.frame, self.count(mesh), **self.formulation)
+    def _by_elements(self, mesh: Any, progress: Progress | None) -> FrameStaticResult:
+        return fem.static(self.frame, mesh, **self.formulation)
 
     @property
     def largest_deflection(self) -> float:
         return max(super().largest_deflection, self.exact.max_deflection.value if self.frame.spans else 0.0)
+
+    def expected_order(self) -> float | None:
+        return None if self.view.is_exact_in_statics else super().expected_order()
 
     def _deflection_of(self, result: FrameStaticResult) -> MemberExtreme:
         """The largest in the members that the case names, or else in all."""

@@ -50,7 +50,11 @@ _SPEEDS_IN_A_PART = 32
 
 class MovingAnalysis(AnalysisInTime[MovingResult]):
     name = "moving"
-    reference = "moving loads from the exact influence line and exact modes, with closed-form time responses"
+
+    @classmethod
+    def reference(cls, *, of_frame: bool) -> str:
+        return "moving loads from the exact influence line and exact modes, with closed-form time responses"
+
     is_smooth = False
 
     def _exactly(self, progress: Progress | None) -> MovingResult:

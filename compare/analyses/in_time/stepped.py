@@ -9,6 +9,7 @@ from ....model import Fem, MovingResult, TransientResult
 from ....model.errors import located
 from ....model.results import Progress
 from ...result import CaseRecord
+from ..beams.on_beam import OnBeam
 from ..damped import DampedAnalysis
 from ..interface import Solution
 
@@ -16,7 +17,7 @@ from ..interface import Solution
 _SHARE_FOR_THE_MESH = 0.4
 
 
-class AnalysisInTime(DampedAnalysis[Solution]):
+class AnalysisInTime(OnBeam[Solution], DampedAnalysis[Solution]):
     @abstractmethod
     def _on_mesh(self, mesh: Elements, fem: Fem) -> Any:
         """What `_solved` needs."""
@@ -32,12 +33,12 @@ class AnalysisInTime(DampedAnalysis[Solution]):
         with located(file=self.case.file):
             solver = self._on_mesh(mesh, fem)
             if fem.elements is None and self._can_settle(solver):
-                first = fem.replace(elements=self.meshing.size(mesh))
+                first = fem.replace(elements=self.view.size(mesh))
                 solver = settled(self.beam, first, solver, lambda own: self._on_mesh(own.elements, own), accuracy)
             return self._solved(solver, progress)
 
     def describe_mesh(self, record: CaseRecord, trial: MovingResult | TransientResult) -> None:
-        first = self.meshing.size(self.meshing.chosen())
+        first = self.view.size(self.view.chosen_mesh())
         if (trial.elements, trial.element) != (first, self.case.fem.element):
             record.facts[f"{self.name}_elements"] = trial.elements
             record.notes.append(

@@ -41,7 +41,10 @@ from .stepped import AnalysisInTime
 
 class TransientAnalysis(AnalysisInTime[TransientResult]):
     name = "transient"
-    reference = "transients from the exact static shape and exact modes, with closed-form time responses"
+
+    @classmethod
+    def reference(cls, *, of_frame: bool) -> str:
+        return "transients from the exact static shape and exact modes, with closed-form time responses"
 
     def _exactly(self, progress: Progress | None) -> TransientResult:
         return analytic.transient(self.beam, self.settings)

@@ -1,36 +1,45 @@
-"""Buckling: the lowest factors on the compression."""
+"""Buckling: the lowest factors on the axial forces."""
 
 from collections.abc import Iterator
+from typing import Any
 
-from .... import analytic, fem
+from .... import fem
 from ....fem.beams.mesh import Elements
-from ....model import BucklingResult
+from ....model.errors import located
 from ....model.results import Progress
 from ..left_out import stability
 from ..left_out.omission import Omission
-from ..left_out.unbraced import lengths_of_beam
-from .spectrum import BeamSpectrumAnalysis
+from .spectrum import SpectrumAnalysis
 
 
-class BucklingAnalysis(BeamSpectrumAnalysis[BucklingResult]):
+class BucklingAnalysis(SpectrumAnalysis):
     name, quantity, chart_kind, shapes_name = "buckling", "load_factor", "buckling", "Buckling shapes"
-    reference = "buckling factors from the beam's determinant, counted and found to round-off"
     needs_stability = has_inertia = False
 
-    def _lowest(self, count: int, progress: Progress | None = None) -> BucklingResult:
-        return analytic.buckling(self.beam, count)
+    def _lowest(self, count: int, progress: Progress | None = None) -> Any:
+        return self.view.modes.buckling(count, progress)
 
-    def _by_elements(self, mesh: Elements, progress: Progress | None) -> BucklingResult:
-        return fem.buckling(self.beam, self.settings.modes, mesh, **self.formulation)
+    def _by_elements(self, mesh: Elements, progress: Progress | None) -> Any:
+        return fem.buckling(self.structure, self.settings.modes, mesh, **self.formulation)
+
+    def refuse_early(self) -> None:
+        super().refuse_early()
+        with located(file=self.case.file):
+            self.view.modes.refuse_no_buckling()
+
+    @property
+    def available(self) -> float:
+        return self.view.modes.buckling_modes_available
 
     def in_words(self, value: float) -> str:
         return f"factor {value:.6g}"
 
     def left_out(self) -> Iterator[Omission]:
-        yield stability.out_of_plane(lengths_of_beam(self.beam, None), float(self.exact.load_factor[0]))
-        if not self.beam.has_shear:
-            yield Omission("shear deformation")
+        yield from self.view.modes.left_out_of_buckling(self.exact)
         yield stability.OF_REAL_MEMBERS
+
+    def counted_by_programs(self) -> str:
+        return self.view.modes.counted_by_programs(self.exact.load_factor[-1])
 
     @property
     def highest(self) -> tuple[float, float]:

@@ -1,66 +1,50 @@
-"""The modal assurance criterion between exact and FE shapes, weighted by mass."""
+"""The modal assurance criterion (Allemang and Brown 1982) between exact and FE shapes, weighted by mass."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
-from ....model import Beam, ModalResult, limits
+from ....model import limits
 from ....model.arrays import Floats
-from ....model.beams.layout import Layout
+from ..structures.view import ModesView
+
+# Of modes times supports. Thousands of equal spans have thousands of close modes, and they are costly to find.
+_MANY, _TOO_MANY = 1000, 300_000
 
 
 def mac(
-    beam: Beam, exact: ModalResult, trial: ModalResult, more: Callable[[int], ModalResult], tolerance: float
+    view: ModesView, trial: Any, at_least: Callable[[int], Any], supports: int, tolerance: float
 ) -> list[tuple[float, str]]:
-    """For each trial mode its MAC, and a note where it is taken against a subspace.
+    """For each trial mode its MAC, and a note where it is taken against a subspace. `at_least` gives exact modes.
 
     Frequencies that repeat have no single shape. Nor can a mesh tell apart frequencies that are closer
     than its own error. Either way the shape is projected on all of those exact modes.
     """
     count = len(trial.omega)
+    exact = at_least(count)
     omega = exact.omega[:count]
-    reach = np.clip(2 * np.abs(trial.omega - omega), 1e-9 * omega, 0.01 * omega)
+    closeness = np.clip(2 * np.abs(trial.omega - omega), 1e-8 * omega, 0.01 * omega)
     while True:
-        scores = _project(beam, exact, trial, reach)
-        could_repeat = exact.omega[-1] <= (omega + reach).max() and len(exact.omega) < limits.MODES
-        # Thousands of equal spans have thousands of close modes. More of them could only raise a score that passes.
-        good_enough = 1 - (1e-9 if len(exact.omega) * len(beam.supports) < 1000 else tolerance / 10)
-        costly = len(exact.omega) > 2 * count and len(exact.omega) * len(beam.supports) > 300_000
-        if not could_repeat or costly or min(score for score, _ in scores) > good_enough:
+        scores, known = _projected(view, exact, trial, closeness), len(exact.omega)
+        could_repeat = exact.omega[-1] <= (omega + closeness).max() and known < limits.MODES
+        # More modes could only raise a score, so one that passes is left alone where they are costly.
+        good_enough = 1 - (1e-9 if known * supports < _MANY else tolerance / 10)
+        is_costly = known > 2 * count and known * supports > _TOO_MANY
+        if not could_repeat or is_costly or min(score for score, _ in scores) > good_enough:
             return scores
-        longer = more(2 * len(exact.omega) - count + 2)
-        if len(longer.omega) == len(exact.omega):
+        exact = at_least(2 * known - count + 2)
+        if len(exact.omega) == known:
             return scores
-        exact = longer
 
 
-def _project(beam: Beam, exact: ModalResult, trial: ModalResult, reach: Floats) -> list[tuple[float, str]]:
-    shapes, trials = (_weighted(beam, result, len(exact.omega)) for result in (exact, trial))
+def _projected(view: ModesView, exact: Any, trial: Any, closeness: Floats) -> list[tuple[float, str]]:
+    shapes, trials = (view.kinetic_samples(solution, len(exact.omega)) for solution in (exact, trial))
     scores = []
     for mode, shape in enumerate(trials):
-        equal = np.flatnonzero(np.abs(exact.omega - exact.omega[mode]) <= reach[mode])
+        equal = np.flatnonzero(np.abs(exact.omega - exact.omega[mode]) <= closeness[mode])
         basis = np.linalg.qr(shapes[equal].T)[0]
         score = min(float(np.sum((shape @ basis) ** 2) / (shape @ shape)), 1.0)
         note = f"MAC against the subspace of modes {equal[0] + 1} to {equal[-1] + 1}" if len(equal) > 1 else ""
         scores.append((score, note))
     return scores
-
-
-def _weighted(beam: Beam, result: ModalResult, modes: int) -> Floats:
-    """Samples whose products sum to the kinetic energy; rotation counts, as the cut-off mode has no other."""
-    layout = Layout.of(beam)
-    counts = np.ceil(layout.lengths / layout.length * (200 + 4 * modes)).astype(int) + 4
-    interval = np.repeat(np.arange(len(counts)), counts)
-    width = (layout.lengths / counts)[interval]
-    x = np.append(np.cumsum(width) - width / 2, layout.x)
-    parts, own = (
-        [],
-        layout.sample(((x[: len(width)] - layout.x[interval]) / layout.lengths[interval])[:, None], interval),
-    )
-    for quantity, per_length, points in (
-        ("deflection", own.mass, layout.point_mass),
-        ("rotation", own.rotary_inertia, layout.point_inertia),
-    ):
-        weights = np.append(per_length[:, 0] * width, points)
-        parts.append(result.at(quantity, x[weights > 0]) * np.sqrt(weights[weights > 0]))
-    return np.concatenate(parts, axis=1)

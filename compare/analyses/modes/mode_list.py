@@ -10,6 +10,7 @@ import numpy as np
 
 from ....model import Case, InputError, limits
 from ....model.arrays import Floats, Ints
+from ....model.frames.directions import AXES
 from ...charts import Chart, Panel, Series
 from ...coverage import Entry, some
 from ...programs.output.listing import Listing, ModeExtent, Samples, first_elastic
@@ -48,7 +49,7 @@ class ModeList(Dataset):
             self.analysis = asked.with_modes(listing.samples[0].at.max())
         super().__init__(self.analysis, listing)
         self.numbers, self.given = listing.samples[0].at.astype(int), listing.samples[0].values
-        self.tolerance = self.analysis.settings.tolerance
+        self.tolerance, self._is_of_a_beam = self.analysis.settings.tolerance, self.analysis.case.beam is not None
         self.matches: list[_Match] = []
         self._deflections: tuple[Floats, Floats, Floats] | None = None
 
@@ -99,12 +100,17 @@ class ModeList(Dataset):
         for samples in self.listing.masses:
             samples = samples.only(np.isin(samples.at, list(exact_number)))
             numbers = np.array([exact_number[number] for number in samples.at.astype(int).tolist()], int)
+            direction = None if self._is_of_a_beam or samples.station is None else AXES[int(samples.station)]
+            if direction is None and not self._is_of_a_beam:
+                reason = "a frame's need a direction, which a plain table does not give"
+                self.aside.append(Entry.set_aside("effective masses", reason))
+                continue
             if not len(numbers):
                 continue
             if samples.quantity == "effective_mass":
-                pairs += self.analysis.mass_pairs(numbers, samples.values, ONE_EIGENVALUE)
+                pairs += self.analysis.mass_pairs(numbers, samples.values, direction, ONE_EIGENVALUE)
                 continue
-            targets, first = self.analysis.mass_targets(int(numbers.max()), ONE_EIGENVALUE)
+            targets, first = self.analysis.mass_targets(int(numbers.max()), direction, ONE_EIGENVALUE)
             for number, share in zip(numbers, samples.values, strict=True):
                 if number == len(first) or first[number] == number:  # the last of its cluster
                     pairs.append((share_target(targets[number - 1]), share))
@@ -115,22 +121,30 @@ class ModeList(Dataset):
 
         Programs leave out the mass that is coupled to a support, so without a deck even that could be unfair.
         """
-        if not self.listing.masses or not self.listing.extent:
+        masses = self.listing.masses
+        if not masses or (self._is_of_a_beam and not self.listing.extent):
             return []
         if not self._only_screens_masses:
-            self.aside.append(Entry.compared("effective masses"))
+            if self._is_of_a_beam or any(samples.station is not None for samples in masses):
+                self.aside.append(Entry.compared("effective masses"))
+            return []
+        if not self._is_of_a_beam or not self.listing.extent:
+            self.aside.append(Entry.set_aside("effective masses", "neither the deck nor the case asks for them"))
             return []
         if not self.listing.extent.is_of_deck:
             self.aside.append(Entry.set_aside("effective masses", "the case's modal.quantities does not ask for them"))
             return []
         self.aside.append(Entry("held", "effective masses", "judged", "as shares of the whole mass"))
-        whole = self.analysis.movable_mass
+        whole = self.analysis.movable_masses[None]
         return [(replace(target, scale=whole), value) for target, value in self._mass_pairs()]
 
     def _in_order(self) -> list[_Match]:
         targets = self.analysis.targets(int(self.numbers.max()))
         if len(targets) < self.numbers.max():
-            raise InputError(f"the beam has only {len(targets)} modes; set the others aside with --match nearest")
+            raise InputError(
+                f"the {self.analysis.case.noun} has only {len(targets)} modes; "
+                "set the others aside with --match nearest"
+            )
         return [_Match(targets[n - 1], value, n) for n, value in zip(self.numbers.tolist(), self.given, strict=True)]
 
     def _nearest(self) -> list[_Match]:
@@ -158,19 +172,14 @@ class ModeList(Dataset):
         """At these nodes, as columns, all the exact shapes that have about this eigenvalue."""
         if self._deflections is None or not np.array_equal(self._deflections[0], x):
             exact = self.analysis.at_least(len(self._more_targets(int(self.numbers.max()) + 2)))
-            self._deflections = x, self.analysis.values(exact), self._motions(exact, x)
+            self._deflections = x, self.analysis.values(exact), self.analysis.view.modes.translations(exact, x)
         _, values, deflections = self._deflections
         return np.asarray(deflections[np.abs(values - target.reference) <= self._closeness(target) * target.scale].T)
 
-    def _motions(self, exact: Any, x: Floats) -> Floats:
-        return np.asarray(exact.deflection(x.clip(0, self.analysis.beam.length)))
-
     def _closeness(self, target: Target) -> float:
-        """Within which the program's mesh may mix other modes with this one."""
-        return ONE_EIGENVALUE
-
-    def _placed(self, target: Target, x: float) -> Target:
-        return replace(target, x=x)
+        """Within which the program's mesh may mix other modes with this one. A frame's modes crowd."""
+        errors = [abs(match.target.error(match.value)) for match in self.matches if match.number]
+        return float(np.clip(0 if self._is_of_a_beam else 2 * max(errors, default=0), ONE_EIGENVALUE, 0.1))
 
     def _mac(self, match: _Match) -> tuple[Target, float]:
         x, w = self.listing.shapes[match.number]
@@ -183,6 +192,9 @@ class ModeList(Dataset):
     def further_rows(self) -> list[Row]:
         """One wrong node hardly moves a MAC. It fails if it is out of tolerance, and far further out than the rest."""
         pairs = self._screened_masses()
+        # Where a frame's frequencies already fail, its shapes belong to other modes, and say nothing.
+        if not self._is_of_a_beam and any(not abs(m.target.error(m.value)) <= self.tolerance for m in self.matches):
+            return []
         for match in self.matches:
             if match.number not in self.listing.shapes:
                 continue
@@ -194,7 +206,9 @@ class ModeList(Dataset):
             peak, apart = np.abs(fitted).max(), np.abs(w - fitted)
             if peak and apart[node] > 3 * np.delete(apart, node).max():
                 target = replace(match.target, quantity="mode_shape", reference=fitted[node] / peak, scale=1.0)
-                target = self._placed(replace(target, note="one node is off the shape"), float(x[node]))
+                target = self.analysis.view.modes.placed(
+                    replace(target, note="one node is off the shape"), float(x[node])
+                )
                 pairs.append((target, w[node] / peak))
         return [row for row in self.analysis.judged(pairs, "external") if row.verdict == "fail"]
 
@@ -285,12 +299,12 @@ class ModeList(Dataset):
         if errors[-1] > 0:
             return "they are too stiff, and more so in each higher mode, as from a mesh too coarse"
         too_soft = "they are too soft, and more so in each higher mode, as from a mesh too coarse with lumped mass"
-        if self._could_try_every_theory():
+        if self.analysis.view.modes.suits_every_theory or (self.listing.has_own_mesh and not self._is_of_a_beam):
             return too_soft
         return f"{too_soft} or from another beam theory; give the case its shear properties to tell which"
 
-    def _could_try_every_theory(self) -> bool:
-        return all(segment.products.kGA for segment in self.analysis.beam.segments)
+    def leaves_out(self) -> str:
+        return str(self.analysis.counted_by_programs())
 
 
 def _renumbered(listing: Listing, skipped: int) -> Listing:

@@ -2,55 +2,65 @@
 
 from abc import abstractmethod
 from collections.abc import Sequence
-from functools import partial
-from typing import Any, ClassVar, Self, TypeVar
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from ....model import Published, limits
-from ....model.arrays import Floats, Ints
+from ....model import Published
+from ....model.arrays import Floats
 from ....model.errors import located
-from ....model.results import ModeShapes, Progress
+from ....model.results import Progress
 from ...charts import Chart, Panel, Series
 from ...coverage import Entry
 from ...programs.driving.job import Answer, Job
 from ...programs.output.listing import Listing
 from ...rows import Target
 from ..interface import Analysis, Dataset, Pairs
+from ..structures.beam_modes import BeamModes
+from ..structures.frame_modes import FrameModes
+from ..structures.view import MOST_SHAPES, Shapes
 from .mode_list import ModeList
 
-Modes = TypeVar("Modes")
-Shapes = TypeVar("Shapes", bound=ModeShapes)
-MOST_SHAPES = 6
 
-
-class SpectrumAnalysis(Analysis[Modes]):
+class SpectrumAnalysis(Analysis[Any]):
     quantity: ClassVar[str]
     """The eigenvalue's name in the table, the solution and the answer."""
     chart_kind: ClassVar[str]
     shapes_name: ClassVar[str]
-    round_off, is_smooth = 2e-12, True
-    _longer: Modes | None = None
+    is_smooth = True
+    _longer: Any = None
+
+    @classmethod
+    def reference(cls, *, of_frame: bool) -> str:
+        return (FrameModes if of_frame else BeamModes).references[cls.name]
+
+    @property
+    def round_off(self) -> float:
+        return self.view.modes.round_off
 
     @abstractmethod
-    def _lowest(self, count: int, progress: Progress | None = None) -> Modes: ...
+    def _lowest(self, count: int, progress: Progress | None = None) -> Any: ...
 
     @abstractmethod
     def in_words(self, value: float) -> str: ...
 
     @property
-    def available(self) -> float:
-        return limits.MODES
+    @abstractmethod
+    def available(self) -> float: ...
 
-    def _exactly(self, progress: Progress | None) -> Modes:
+    def counted_by_programs(self) -> str:
+        """What other programs count and the exact answer does not, if it matters here."""
+        return ""
+
+    def _exactly(self, progress: Progress | None) -> Any:
         printed = [entry.mode or 1 for entry in self.case.published if entry.analysis == self.name]
         return self._lowest(max([self.settings.modes, *printed]), progress)
 
-    def values(self, solution: Modes) -> Floats:
+    def values(self, solution: Any) -> Floats:
         return np.asarray(getattr(solution, self.quantity))
 
-    def at_least(self, count: int) -> Modes:
-        """The exact modes, solved again only if more are needed; fewer if the beam has no more."""
+    def at_least(self, count: int) -> Any:
+        """The exact modes, solved again only if more are needed; fewer if there are no more."""
         count = int(min(count, self.available))
         for solved in (self.exact, self._longer):
             if solved is not None and len(self.values(solved)) >= count:
@@ -70,7 +80,7 @@ class SpectrumAnalysis(Analysis[Modes]):
             for mode, value in enumerate(values, start=1)
         ]
 
-    def pairs(self, trial: Modes, *, shapes: bool = True) -> Pairs:
+    def pairs(self, trial: Any, *, shapes: bool = True) -> Pairs:
         return zip(self.targets(len(self.values(trial))), self.values(trial), strict=True)
 
     def published(self, entry: Published) -> Target:
@@ -98,6 +108,13 @@ class SpectrumAnalysis(Analysis[Modes]):
             settings["preload"] = True
         return type(self)(self.case.replace(published=(), **{self.name: settings}))
 
+    def charts(self, trial: Any) -> list[Chart]:
+        values = self.values(self.exact)
+        titles = [f"{mode}: {self.in_words(value)}" for mode, value in enumerate(values[:MOST_SHAPES], start=1)]
+        shapes = Shapes(self.chart_kind, self.shapes_name, self.settings.modes, self.exact, trial, values, titles)
+        of_shapes, of_their_errors = self.view.modes.shape_charts(shapes)
+        return [*of_shapes, *(self.error_chart(self.values(trial), "FE") if trial else []), *of_their_errors]
+
     def error_chart(self, values: Floats, label: str) -> list[Chart]:
         if len(values) < 2:
             return []
@@ -110,35 +127,3 @@ class SpectrumAnalysis(Analysis[Modes]):
         panel = Panel("error", "mode", "|error|", series, log_y=True)
         name = "frequency" if self.has_inertia else "buckling factor"
         return [Chart(f"{self.chart_kind} error", f"The error of each mode's {name}.", [panel])]
-
-
-class BeamSpectrumAnalysis(SpectrumAnalysis[Shapes]):
-    def charts(self, trial: Shapes | None) -> list[Chart]:
-        exact, values, length = self.exact, self.values(self.exact), self.beam.length
-        x = np.union1d(np.linspace(0, length, 121), exact.fields.edges[:200])
-        shapes = {"deflection": exact.deflection(x), "rotation": exact.rotation(x)}
-        trials = {name: trial.at(name, x) for name in shapes} if trial else {}
-        panels = []
-        for mode, value in enumerate(values[:MOST_SHAPES]):
-            # The Timoshenko cut-off mode has rotation and no deflection.
-            deflects = np.abs(shapes["deflection"][mode]).max() > 1e-8 * length * np.abs(shapes["rotation"][mode]).max()
-            quantity = "deflection" if deflects else "rotation"
-            shape = shapes[quantity][mode]
-            series = [Series.of("exact", "exact", x, shape / np.abs(shape).max())]
-            if trials and mode < len(trials[quantity]):
-                # Of modes with one frequency, the combination nearest the exact shape is the one to show.
-                equal = np.flatnonzero(np.isclose(values, value, rtol=1e-7, atol=0)[: len(trials[quantity])])
-                basis = trials[quantity][equal].T
-                mix = np.linalg.lstsq(basis, shape)[0]
-                mix /= np.abs(basis @ mix).max() or 1
-                series.append(Series.of("FE", "trial", x, basis @ mix))
-                series += self.at_nodes(partial(_mixed, trial, quantity, equal, mix))
-            title = f"{mode + 1}: {self.in_words(value)}"
-            panels.append(Panel(f"mode {mode + 1}", "x [m]", quantity, series, title=title, down=True))
-        shown = f" (the first {MOST_SHAPES})" if len(values) > MOST_SHAPES else ""
-        shapes_chart = Chart(self.chart_kind, f"{self.shapes_name}{shown}, scaled to a peak of 1.", panels)
-        return [shapes_chart, *(self.error_chart(self.values(trial), "FE") if trial else [])]
-
-
-def _mixed(shapes: Any, quantity: str, modes: Ints, mix: Floats, x: Floats) -> Floats:
-    return np.asarray(mix @ shapes.at(quantity, x)[modes])
