@@ -11,7 +11,7 @@ from .analyses.structures import mesh_of
 from .loading import CaseLike, as_case
 from .programs.deck_cases import read_deck
 from .programs.driving.job import Declined
-from .programs.registry import WRITERS, written
+from .programs.registry import WRITERS
 
 
 def import_deck(
@@ -45,7 +45,7 @@ def export_deck(case: CaseLike, to: str, analysis: str | None = None, *, line_lo
     own.refuse_early()
     job = replace(own.job(mesh_of(case)), stations=tuple(getattr(own.settings, "stations", ())))
     try:
-        deck = written(to, job, line_loads=line_loads)
+        deck = WRITERS[to](job, line_loads=line_loads)
     except Declined as declined:
         raise InputError(f"cannot be written, since {declined}", f"--to {to}", case.file) from None
     if case.varies:

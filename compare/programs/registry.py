@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple, Protocol
 
 from ...model import InputError, limits
 from ...model.errors import collected, located
@@ -13,46 +14,86 @@ from .abaqus import deck as abaqus_deck
 from .abaqus import results as abaqus
 from .abaqus.rules import ABAQUS
 from .ansys import results as ansys
-from .calculix import frame_writer as calculix_frame_writer
 from .calculix import results as calculix
 from .calculix import writer as calculix_writer
 from .calculix.rules import CALCULIX
 from .decks.deck_model import DeckModel, Step
 from .decks.lines import require_text
 from .driving.job import Job
-from .driving.meshed import Meshed
-from .driving.meshed_frame import MeshedFrame
 from .nastran import assumptions as nastran_assumptions
 from .nastran import deck as nastran_deck
 from .nastran import f06
-from .nastran import frame_writer as nastran_frame_writer
 from .nastran import writer as nastran_writer
 from .opensees import results as opensees
 from .output.results import Results
 from .sap import results as sap
 
-DIALECTS = (ABAQUS.name, CALCULIX.name, *nastran_assumptions.DIALECTS)
-_RESULTS = (opensees, sap, f06, calculix, ansys, abaqus)
-_DIALECTS = {abaqus: "abaqus", calculix: "calculix"}
-# For a beam, and for a frame.
-WRITERS = {
-    "nastran": (nastran_writer.write_deck, nastran_frame_writer.write_frame),
-    "calculix": (calculix_writer.write_deck, calculix_frame_writer.write_frame),
-}
+
+class Listings(NamedTuple):
+    """How a program's output is told and read. `dialect` names the decks that it comes from, given its head."""
+
+    recognises: Callable[[str], bool]
+    read: Callable[[str, Sequence[Step]], Results]
+    dialect: Callable[[str], str | None] = lambda _: None
+
+
+class Decks(NamedTuple):
+    recognises: Callable[[str], bool]
+    read: Callable[[Path, str | None], DeckModel]
+    dialects: tuple[str, ...]
+
+
+class Writer(Protocol):
+    def __call__(self, job: Job, *, line_loads: bool) -> str: ...
+
+
+class Program(NamedTuple):
+    """`solver` is the name and the place of its adapter, which is imported only when it is used."""
+
+    name: str
+    listings: Listings | None = None
+    decks: Decks | None = None
+    writer: Writer | None = None
+    solver: tuple[str, str] | None = None
+
+
+# A file is offered to each in turn, so those with the plainest marks come last. CalculiX's decks are Abaqus's.
+PROGRAMS = (
+    Program("opensees", Listings(opensees.recognises, opensees.read), solver=("opensees", "adapter:OpenSees")),
+    Program("pynite", solver=("pynite", "adapter:PyNite")),
+    Program("sap", Listings(sap.recognises, sap.read)),
+    Program(
+        "nastran",
+        Listings(f06.recognises, f06.read, f06.dialect_of),
+        Decks(nastran_deck.is_deck, nastran_deck.read_model, tuple(nastran_assumptions.DIALECTS)),
+        nastran_writer.write_deck,
+        ("mystran", "adapter:Mystran"),
+    ),
+    Program(
+        "calculix",
+        Listings(calculix.recognises, calculix.read, lambda _: CALCULIX.name),
+        writer=calculix_writer.write_deck,
+        solver=("calculix", "adapter:Calculix"),
+    ),
+    Program("ansys", Listings(ansys.recognises, ansys.read)),
+    Program(
+        "abaqus",
+        Listings(abaqus.recognises, abaqus.read, lambda _: ABAQUS.name),
+        Decks(
+            abaqus_deck.is_deck,
+            partial(abaqus_deck.read_model, programs=(ABAQUS, CALCULIX)),
+            (ABAQUS.name, CALCULIX.name),
+        ),
+    ),
+)
+# Abaqus's keywords are the surer mark of a deck, so they are looked for first.
+_DECKS = [program.decks for program in reversed(PROGRAMS) if program.decks]
+DIALECTS = tuple(dialect for decks in _DECKS for dialect in decks.dialects)
+WRITERS = {program.name: program.writer for program in PROGRAMS if program.writer}
 SOLVERS = {
-    "opensees": f"{__package__}.opensees.adapter:OpenSees",
-    "pynite": f"{__package__}.pynite.adapter:PyNite",
-    "mystran": f"{__package__}.nastran.adapter:Mystran",
-    "calculix": f"{__package__}.calculix.adapter:Calculix",
+    program.solver[0]: f"{__package__}.{program.name}.{program.solver[1]}" for program in PROGRAMS if program.solver
 }
 _TOP, _HEAD = 10_000, 400_000
-
-
-def written(program: str, job: Job, *, line_loads: bool) -> str:
-    of_beam, of_frame = WRITERS[program]
-    if job.frame:
-        return of_frame(MeshedFrame(job, job.frame), line_loads=line_loads)
-    return of_beam(Meshed.of(job), line_loads=line_loads)
 
 
 def deck_reader(path: Path) -> Callable[[Path, str | None], DeckModel] | None:
@@ -61,9 +102,7 @@ def deck_reader(path: Path) -> Callable[[Path, str | None], DeckModel] | None:
     require_text(content := read_bytes(path, limits.FILE_BYTES), str(path))
     with collected():
         text = decode(content, str(path))
-    if abaqus_deck.is_deck(text):
-        return partial(abaqus_deck.read_model, programs=(ABAQUS, CALCULIX))
-    return nastran_deck.read_model if nastran_deck.is_deck(text) else None
+    return next((decks.read for decks in _DECKS if decks.recognises(text)), None)
 
 
 @dataclass(frozen=True)
@@ -100,10 +139,9 @@ def native_file(path: Path, content: bytes, *, sheets: bool) -> NativeFile | Non
         # No program's mark is all numbers, and searching a long table for them is slow.
         is_all_numbers = not content[_TOP:_HEAD].translate(None, b"0123456789eE+-.,; \t\r\n")
         head = _text_of(content[: 2 * _TOP if is_all_numbers else _HEAD], path)
-        for program in _RESULTS:
-            if program.recognises(head):
-                dialect = f06.dialect_of(head) if program is f06 else _DIALECTS.get(program)
-                return NativeFile(path, dialect, partial(program.read, _text_of(content, path)))
+        for listings in (program.listings for program in PROGRAMS):
+            if listings and listings.recognises(head):
+                return NativeFile(path, listings.dialect(head), partial(listings.read, _text_of(content, path)))
         return None
 
 

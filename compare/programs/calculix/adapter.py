@@ -7,11 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
-from ....model.beams.kinematics import free_motions
-from ....model.beams.layout import nearest
+from ....model.beams.layout import Layout
+from ....model.frames.freedoms import ALONG_AXES, UY
 from ..driving.job import Answer, Declined, Job
-from ..driving.meshed import Meshed, decline_if
-from ..driving.meshed_frame import MeshedFrame
+from ..driving.meshed import Meshed
 from ..driving.process import executable, finished_run, printed_in, run_within_limits
 from ..geometry import Geometry
 from ..model_units import ModelUnits
@@ -20,8 +19,8 @@ from ..output.beam.placing import Placer
 from ..output.blocks import filled_lines, require_no_error
 from ..output.results import Results
 from . import results
-from .equivalent import Equivalent
-from .frame_writer import write_frame
+from .solids import equivalent_solid, real_solid
+from .writer import Writer, decline_other_analyses
 
 
 class Calculix:
@@ -40,36 +39,33 @@ class Calculix:
             return results.read((folder / "beam.dat").read_text("latin-1"))
 
     def solve(self, job: Job) -> Answer:
-        return self._solve_frame(MeshedFrame(job, job.frame)) if job.frame else self._solve_beam(Meshed.of(job))
-
-    def _solve_beam(self, model: Meshed) -> Answer:
-        job, layout, scale = model.job, model.layout, 1.0
-        if job.analysis == "buckling":  # it finds the factors nearest 1, so the load is made far less than critical
-            scale = layout.EI.min() / (layout.length**2 * np.abs(layout.compression).max())
-        solid = Equivalent(model, scale)
-        decline_if({"the adapter solves only supported beams": free_motions(layout)})
-        found = self._run(solid.deck())
-        x = {node: float(layout.x[joint]) for node, joint in model.nodes.items()}
-        x |= dict(zip(solid.middles.tolist(), ((layout.x[:-1] + layout.x[1:]) / 2).tolist(), strict=True))
-        placer = Placer(found, found.outputs[-1], Geometry(down=-np.eye(3)[1], x=x), job.beam, ModelUnits(), None)
-        samples = listing_of(placer).samples[0]
+        decline_other_analyses(job)
+        meshed = Meshed(job, twins=True, slides=not job.frame and bool(Layout.of(job.beam).sampled.compression.any()))
+        meshed.decline_loose()
+        writer = Writer(meshed, equivalent_solid if meshed.as_frame else real_solid, _scale_of_loads(meshed))
+        found = self._run(writer.deck())
+        output = found.outputs[-1]
         if job.analysis == "static":
-            return Answer(deflection=samples.values[nearest(samples.at, job.stations)])
-        if len(samples.values) < job.modes:
-            raise Declined(f"only {len(samples.values)} of the modes that it found bend the beam in its plane")
-        return Answer(omega=samples.values, load_factor=scale * samples.values)
-
-    def _solve_frame(self, meshed: MeshedFrame) -> Answer:
-        job, scale = meshed.job, 1.0
-        if job.analysis == "buckling":
-            total = sum(np.abs(load[:3]).sum() for load in meshed.nodal_loads().values()) or 1.0
-            scale = min(float(element.own.EIz or np.inf) for element in meshed.elements) / (
-                meshed.frame.length**2 * total
+            motions = np.array(
+                [output.displacements[writer.number(node)] for node in range(1, len(meshed.points) + 1)], float
             )
-        output = self._run(write_frame(meshed, scale=scale)).outputs[-1]
-        if job.analysis == "static":
-            return Answer(motions=[output.displacements[node] for node in range(1, len(meshed.frame.nodes) + 1)])
-        values = np.sort([value for value in output.modes.values() if value > 0])
-        return Answer(
-            omega=tau * values if output.measure == "frequency" else np.sqrt(values), load_factor=scale * values
-        )
+            if meshed.as_frame:
+                return Answer(deflection=-motions[np.subtract(meshed.as_frame.station_nodes, 1), UY])
+            return meshed.static_answer(motions)
+        if not meshed.as_frame:
+            values = np.sort([value for value in output.modes.values() if value > 0])
+            omega = tau * values if output.measure == "frequency" else np.sqrt(values)
+            return Answer(omega=omega, load_factor=writer.scale * values)
+        geometry = Geometry(down=-np.eye(3)[UY], x={node: point[0] for node, point in writer.points.items()})
+        values = listing_of(Placer(found, output, geometry, job.beam, ModelUnits(), None)).samples[0].values
+        if len(values) < job.modes:
+            raise Declined(f"only {len(values)} of the modes that it found bend the beam in its plane")
+        return Answer(omega=values, load_factor=writer.scale * values)
+
+
+def _scale_of_loads(meshed: Meshed) -> float:
+    """It finds the buckling factors nearest 1, so the loads are made far less than critical."""
+    if meshed.job.analysis != "buckling":
+        return 1.0
+    total = sum(np.abs(load[ALONG_AXES]).sum() for load in meshed.nodal_loads().values()) or 1.0
+    return float(min(element.products.EIz or np.inf for element in meshed.elements) / (meshed.frame.length**2 * total))

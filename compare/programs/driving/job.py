@@ -1,7 +1,7 @@
 """What a solver on trial is asked, and what it answers."""
 
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Any, Protocol
 
 from numpy.typing import ArrayLike
 
@@ -11,6 +11,12 @@ from ....model.arrays import Floats
 
 class Declined(Exception):
     """Raised by a solver for a case that it does not cover; the case is then shown as skipped."""
+
+
+def decline_if(reasons: dict[str, object]) -> None:
+    for reason, applies in reasons.items():
+        if applies:
+            raise Declined(reason)
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +41,11 @@ class Job:
         if self.case.beam is None:
             raise Declined("it takes one straight beam, and this is a frame")
         return self.case.beam
+
+    @property
+    def settings(self) -> Any:
+        """The case's table for this analysis."""
+        return getattr(self.case, self.analysis)
 
     @property
     def frame(self) -> Frame | None:

@@ -1,112 +1,176 @@
-"""A beam as Nastran bulk data, in SI and large field: along X, with Y up, and held in that plane."""
+"""A beam or a frame as Nastran bulk data, in SI and large field. Its nodes are numbered in their order, from 1."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from itertools import count
 
 import numpy as np
 
-from ....model.reading.varying import value_at
-from ..driving.meshed import Meshed, decline_if
-from .writing import SOLUTIONS, card, heading
+from ....model.arrays import Floats
+from ....model.frames.freedoms import ABOUT_AXES, ALONG_AXES, FREEDOMS, MOTIONS
+from ..driving.beam_as_frame import STEEL_MODULUS
+from ..driving.job import Job, decline_if
+from ..driving.meshed import Element, Meshed
+from .writing import EQUATIONS, LOADS, SOLUTIONS, SUPPORTS, card, heading
 
-_MODULUS, _DENSITY = 2e11, 7850.0
-SPRINGS = 1_000_000
-"""Added to a joint's node for its ground node, and to number what is no bar."""
+
+def write_deck(job: Job, *, line_loads: bool) -> str:
+    return deck_of(meshed_for_nastran(job), line_loads=line_loads)
 
 
-def write_deck(model: Meshed, *, line_loads: bool = False) -> str:
+def meshed_for_nastran(job: Job) -> Meshed:
+    """In space a hinge is a pin flag, but beside one a line load cannot be written as nodal loads."""
+    decline_if(
+        {f"a Nastran deck is written for static, modal or buckling, not {job.analysis}": job.analysis not in SOLUTIONS}
+    )
+    return Meshed(job, twins=True, slides=job.analysis == "buckling")
+
+
+def deck_of(meshed: Meshed, *, line_loads: bool = False) -> str:
     """With `line_loads` a distributed load is PLOAD1, which MYSTRAN drops; else it is its fixed-end loads."""
-    job, layout = model.job, model.layout
+    frame, analysis = meshed.frame, meshed.job.analysis
     decline_if(
         {
-            f"a Nastran deck is written for static, modal or buckling, not {job.analysis}": job.analysis
-            not in SOLUTIONS,
-            "CBAR has no bed (winkler, pasternak)": np.any([layout.winkler, layout.pasternak]),
-            "CBAR has no distributed rotary inertia; use the shear or euler-bernoulli theory": job.analysis == "modal"
-            and layout.rotary_inertia.any(),
-            "SOL 101 and 103 leave out the stiffness of compression or tension": job.analysis != "buckling"
-            and layout.compression.any(),
+            "CBAR has no distributed rotary inertia; use the shear or euler-bernoulli theory": analysis == "modal"
+            and any(element.properties.has_rotary_inertia and element.products.rotary_z for element in meshed.elements),
+            "SOL 101 and 103 leave out the stiffness of compression or tension": meshed.is_preloaded
+            and analysis != "buckling",
+            "a spring on an equation is not written": any(equation.stiffness for equation in frame.equations),
+            "a mass that differs by direction is not written": any(
+                np.ptp(six[ALONG_AXES]) for six in meshed.masses.values()
+            ),
         }
     )
-    lines = [*heading(job), *_bars(model), *_joints(model), *_loads(model, line_loads), "ENDDATA"]
-    return "\n".join(lines) + "\n"
+    writer = _Writer(meshed)
+    equations = list(writer.equations())
+    cards = [
+        *writer.grids(),
+        *writer.elements(),
+        *writer.joints(),
+        *equations,
+        *writer.masses(),
+        *writer.loads(line_loads),
+    ]
+    return "\n".join([*heading(meshed.job, has_equations=bool(equations)), *cards, "ENDDATA", ""])
 
 
-def _bars(model: Meshed) -> Iterator[str]:
-    layout, beam, numbers = model.layout, model.job.beam, dict[tuple[float, ...], int]()
-    owners = layout.profile.owners(layout.x[:-1] + layout.lengths / 2)
-    for node, joint in model.nodes.items():
-        yield card("GRID", node, "", layout.x[joint], 0.0, 0.0)
-    for n, start in enumerate(model.starts):
-        # Only the products matter, so where the case gives no more, the beam is of steel.
-        E = value_at(beam.segments[owners[n]].E or _MODULUS, 0.5)
-        key = (E, layout.EI[n], layout.mass[n], layout.shear_flexibility[n])
-        if key not in numbers:
-            numbers[key] = number = len(numbers) + 1
-            I, G = layout.EI[n] / E, E / 2.6
-            area = max(layout.mass[n] / _DENSITY, I**0.5)
-            K = 1 / (G * area * layout.shear_flexibility[n]) if layout.shear_flexibility[n] else ""
-            yield card("MAT1", number, E, G)
-            yield card("PBAR", number, number, area, I, I, 2 * I, layout.mass[n], *([*[""] * 9, K, K] if K else []))
-        yield card("CBAR", n + 1, numbers[key], start, n + 2, 0.0, 1.0, 0.0)
+def modulus_of(element: Element) -> float:
+    """Only the products matter, so where the case gives no more, a member is of steel."""
+    return float(element.properties.value("E", 0.5) or STEEL_MODULUS)
 
 
-def _joints(model: Meshed) -> Iterator[str]:
-    layout = model.layout
-    for node, joint in model.nodes.items():
-        is_twin = node != joint + 1
-        slides = is_twin or (model.job.analysis == "buckling" and joint > 0)
-        held = "345" if slides else "1345"
-        yield card("SPC1", 1, f"{held}6" if layout.fixes_rotation[joint] else held, node)
-        if is_twin:
-            yield from _hinge(model, node, joint)
-        else:
-            yield from _support_and_mass(model, node, joint)
+def _digits(freedoms: Iterable[int]) -> str:
+    return "".join(str(freedom + 1) for freedom in sorted(freedoms))
 
 
-def _hinge(model: Meshed, twin: int, joint: int) -> Iterator[str]:
-    yield card("RBE2", 4 * SPRINGS + twin, joint + 1, 12, twin)
-    if stiffness := model.layout.hinge_stiffness[joint]:
-        yield card("CELAS2", 2 * SPRINGS + twin, stiffness, joint + 1, 6, twin, 6)
+class _Writer:
+    def __init__(self, meshed: Meshed) -> None:
+        self.meshed, self.numbers = meshed, count(len(meshed.elements) + len(meshed.points) + 1)
 
+    def grids(self) -> Iterator[str]:
+        yield from (card("GRID", node, "", *point.tolist()) for node, point in enumerate(self.meshed.points, start=1))
+        still = defaultdict[int, list[int]](list)
+        for (node, freedom), value in self.meshed.held.items():
+            if value:
+                yield card("SPC", SUPPORTS, node, freedom + 1, float(value))
+            else:
+                still[node].append(freedom)
+        yield from (card("SPC1", SUPPORTS, _digits(still[node]), node) for node in sorted(still))
 
-def _support_and_mass(model: Meshed, node: int, joint: int) -> Iterator[str]:
-    layout, ground, sinks = model.layout, SPRINGS + node, -model.settlement[joint]
-    translational, rotational = layout.translational[joint], layout.rotational[joint]
-    if layout.fixes_deflection[joint]:
-        yield card("SPC", 1, node, 2, sinks)
-    if translational or rotational:
-        yield card("GRID", ground, "", layout.x[joint], 0.0, 0.0)
-        yield card("SPC", 1, ground, 13456, 0.0, ground, 2, sinks if translational else 0.0)
-    if translational:
-        yield card("CELAS2", SPRINGS + node, translational, node, 2, ground, 2)
-    if rotational:
-        yield card("CELAS2", 2 * SPRINGS + node, rotational, node, 6, ground, 6)
-    if layout.point_mass[joint] or layout.point_inertia[joint]:
-        blanks = [""] * 9
-        yield card(
-            "CONM2", 3 * SPRINGS + node, node, "", layout.point_mass[joint], *blanks, layout.point_inertia[joint]
+    def elements(self) -> Iterator[str]:
+        numbers: dict[tuple[object, ...], int] = {}
+        for number, element in enumerate(self.meshed.elements, start=1):
+            key = (element.properties.is_bar, element.properties.has_shear, modulus_of(element), *element.products)
+            if key not in numbers:
+                numbers[key] = len(numbers) + 1
+                yield from _properties(numbers[key], element)
+            if element.properties.is_bar:
+                yield card("CROD", number, numbers[key], *element.nodes)
+            else:
+                pins = [_digits(map(MOTIONS.index, released)) for released in element.releases]
+                yield card("CBAR", number, numbers[key], *element.nodes, *element.axes[1].tolist(), "", *pins)
+
+    def joints(self) -> Iterator[str]:
+        meshed = self.meshed
+        for node, freedom, stiffness, settlement in meshed.springs:
+            ground = next(self.numbers)  # MYSTRAN's springs need two grids
+            yield card("GRID", ground, "", *meshed.points[node - 1].tolist())
+            others = _digits(set(range(FREEDOMS)) - {freedom})
+            yield card("SPC", SUPPORTS, ground, others, 0.0, ground, freedom + 1, float(settlement))
+            yield card("CELAS2", ground, stiffness, node, freedom + 1, ground, freedom + 1)
+        for leader, follower, rigid, equal, springs in meshed.ties:
+            if carried := equal if follower in meshed.twin_of else rigid:  # at one point, the two are the same
+                yield card("RBE2", next(self.numbers), leader, _digits(carried), follower)
+            for freedom, stiffness in springs.items():
+                yield card("CELAS2", next(self.numbers), stiffness, leader, freedom + 1, follower, freedom + 1)
+
+    def equations(self) -> Iterator[str]:
+        meshed = self.meshed
+        sums = [
+            [(meshed.number(term.node), MOTIONS.index(term.direction), term.factor) for term in equation.terms]
+            for equation in meshed.frame.equations
+        ]
+        for tie in (tie for tie in meshed.ties if tie.follower not in meshed.twin_of):
+            sums += [[(tie.follower, freedom, 1.0), (tie.leader, freedom, -1.0)] for freedom in tie.equal]
+        for terms in sums:
+            fields: list[object] = [EQUATIONS]
+            for n, (node, freedom, factor) in enumerate(terms):
+                fields += ["", ""] if n and not n % 2 else []  # two terms to a line
+                fields += [node, freedom + 1, factor]
+            yield card("MPC", *fields)
+
+    def masses(self) -> Iterator[str]:
+        """A CBAR has no torsional inertia, so that is lumped at its grids."""
+        meshed, masses = self.meshed, self.meshed.masses
+        inertias: dict[int, Floats] = {node: np.diag(six[ABOUT_AXES]) for node, six in masses.items()}
+        for element in meshed.elements if meshed.job.analysis == "modal" else ():
+            for node in element.nodes if element.products.polar and not element.properties.is_bar else ():
+                twist = element.products.polar * element.length / 2 * np.outer(element.axes[0], element.axes[0])
+                inertias[node] = inertias.get(node, np.zeros((3, 3))) + twist
+        for node, I in inertias.items():
+            mass, terms = (
+                masses[node][0] if node in masses else 0,
+                [I[0, 0], -I[1, 0], I[1, 1], -I[2, 0], -I[2, 1], I[2, 2]],
+            )
+            yield card("CONM2", next(self.numbers), node, "", float(mass), *[""] * 4, *map(float, terms))
+
+    def loads(self, line_loads: bool) -> Iterator[str]:
+        meshed = self.meshed
+        if not meshed.is_loaded:
+            return
+        nodal, loaded = (
+            meshed.forces if line_loads else meshed.nodal_loads(),
+            [each.loads.any() for each in meshed.elements],
         )
+        if any(loaded) and not line_loads:
+            yield "$ Line loads are given as their fixed-end forces and couples."
+        elif not nodal and not any(loaded):
+            yield card("FORCE", LOADS, 1, "", 0.0, 1.0, 0.0, 0.0)  # a settlement alone still needs its load set
+        # Where the couples of two elements cancel, they leave only round-off.
+        noise = 1e-10 * np.abs([element.fixed_end_loads() for element in meshed.elements]).max(axis=(0, 1)).reshape(
+            2, 3
+        ).max(axis=1)
+        for node, load in sorted(nodal.items()):
+            for name, vector, least in zip(("FORCE", "MOMENT"), load.reshape(2, 3), noise, strict=True):
+                if np.abs(vector).max() > least:
+                    yield card(name, LOADS, node, "", 1.0, *vector.tolist())
+        for number, element in enumerate(meshed.elements, start=1) if line_loads else ():
+            for axis in np.flatnonzero(element.loads.any(axis=0)):
+                decline_if({"PLOAD1 cannot load a CROD": element.properties.is_bar})
+                first, last = element.loads[:, axis].tolist()
+                yield card("PLOAD1", LOADS, number, f"F{'XYZ'[axis]}E", "FR", 0.0, first, 1.0, last)
 
 
-def _loads(model: Meshed, line_loads: bool) -> Iterator[str]:
-    forces, couples, intensity = model.loads
-    nodal = np.zeros((len(model.nodes) + 1, 2))
-    nodal[1 : len(forces) + 1] = np.column_stack([forces, couples])
-    if line_loads:
-        for n in np.flatnonzero(intensity.any(axis=1)):
-            yield card("PLOAD1", 2, n + 1, "FY", "FR", 0.0, -intensity[n, 0], 1.0, -intensity[n, 1])
-    elif intensity.any():
-        yield "$ Line loads are given as their fixed-end forces and couples."
-        ends = model.fixed_end_loads()
-        nodal[model.starts] += ends[:, :2]
-        nodal[2 : len(forces) + 1] += ends[:, 2:]
-        nodal[np.abs(nodal) < 1e-10 * np.abs(ends).max(axis=0)[:2]] = 0
-    for node, (force, couple) in enumerate(nodal):
-        if force:
-            yield card("FORCE", 2, node, "", force, 0.0, -1.0, 0.0)
-        if couple:
-            yield card("MOMENT", 2, node, "", couple, 0.0, 0.0, -1.0)
-    for joint in np.flatnonzero(model.axial_loads):
-        yield card("FORCE", 2, joint + 1, "", model.axial_loads[joint], 1.0, 0.0, 0.0)
-    if model.job.analysis == "static" and not (nodal.any() or intensity.any()):
-        yield card("FORCE", 2, 1, "", 0.0, 0.0, -1.0, 0.0)  # a settlement alone still needs its load set
+def _properties(number: int, element: Element) -> Iterator[str]:
+    """All of a member's mass is NSM."""
+    products, E = element.products, modulus_of(element)
+    area, G = float(products.EA / E), E / 2.6
+    yield card("MAT1", number, E, G)
+    if element.properties.is_bar:
+        yield card("PROD", number, number, area, "", "", element.mass)
+        return
+    moments = [float(products.EIz / E), float(products.EIy / E), float(products.GJ / G)]
+    factors = (
+        [float(kGA / (G * area)) for kGA in (products.kGAy, products.kGAz)] if element.properties.has_shear else []
+    )
+    yield card("PBAR", number, number, area, *moments, element.mass, *([*[""] * 9, *factors] if factors else []))

@@ -4,6 +4,8 @@ from ..driving.job import Job
 from ..driving.process import plain_title
 
 SOLUTIONS = {"static": 101, "modal": 103, "buckling": 105}
+SUPPORTS, EQUATIONS, LOADS, _METHOD = 1, 1, 2, 3
+"""The numbers of the sets."""
 
 
 def _real(value: float) -> str:
@@ -21,11 +23,11 @@ def card(name: str, *fields: object) -> str:
 
 
 def heading(job: Job, *, has_equations: bool = False) -> list[str]:
-    """Up to the first cards of the model. Supports and equations are set 1, loads 2, and the method 3."""
+    """Up to the first cards of the model."""
     requests = {
-        "static": ["LOAD = 2", "SPCFORCE = ALL", "FORCE = ALL"],
-        "modal": ["METHOD = 3"],
-        "buckling": ["SUBCASE 1", "LOAD = 2", "SUBCASE 2", "METHOD = 3"],
+        "static": [f"LOAD = {LOADS}", "SPCFORCE = ALL", "FORCE = ALL"],
+        "modal": [f"METHOD = {_METHOD}"],
+        "buckling": ["SUBCASE 1", f"LOAD = {LOADS}", "SUBCASE 2", f"METHOD = {_METHOD}"],
     }
     return [
         "$ Written by beamcheck. Units: m, N, s.",
@@ -34,12 +36,12 @@ def heading(job: Job, *, has_equations: bool = False) -> list[str]:
         f"TITLE = {plain_title(job.case.name, 60)}",
         *(
             "ECHO = NONE",
-            "SPC = 1",
-            *(["MPC = 1"] if has_equations else []),
+            f"SPC = {SUPPORTS}",
+            *([f"MPC = {EQUATIONS}"] if has_equations else []),
             "DISPLACEMENT = ALL",
             *requests[job.analysis],
             "BEGIN BULK",
         ),
         *(["PARAM,COUPMASS,1"] if job.case.fem.mass == "consistent" else []),
-        *([] if job.analysis == "static" else [card("EIGRL", 3, "", "", job.modes)]),
+        *([] if job.analysis == "static" else [card("EIGRL", _METHOD, "", "", job.modes)]),
     ]

@@ -1,18 +1,27 @@
-"""PyNite as a solver on trial. Its mass comes from its own weight, which it treats consistently."""
+"""PyNite as a solver on trial. Its mass comes from its own weight, which it treats consistently.
 
-from collections.abc import Iterator
-from dataclasses import replace
+A bar is a member that is released at both ends, and too stiff to bend in its own modes.
+"""
+
+import json
+import sys
+from collections.abc import Iterable, Iterator
 from importlib import metadata
 from math import tau
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from ....model.beams.kinematics import free_motions
-from ....model.beams.layout import nearest
-from ..driving.job import Answer, Job
-from ..driving.meshed import Meshed, decline_if
-from .frames import solve_frame
-from .running import run_calls
+from ....model.frames.freedoms import ABOUT_AXES, ALONG_AXES, FREEDOMS, MOTIONS
+from ..driving.job import Answer, Job, decline_if
+from ..driving.meshed import Element, Meshed
+from ..driving.process import finished_run
+
+Call = tuple[object, ...]
+_MOTIONS, _FORCES = ("DX", "DY", "DZ", "RX", "RY", "RZ"), ("FX", "FY", "FZ", "MX", "MY", "MZ")
+# A J of this share of I switches torsional inertia off.
+_NO_J = 1e-9
 
 
 class PyNite:
@@ -25,62 +34,86 @@ class PyNite:
             raise ImportError("PyNite is not installed; install beamcheck with its [pynite] extra") from None
 
     def solve(self, job: Job) -> Answer:
-        if job.frame:
-            return solve_frame(job, job.frame)
-        model = Meshed.of(job)
-        layout, modal = model.layout, job.analysis == "modal"
-        free = np.count_nonzero(~layout.fixes_deflection & (np.convolve(layout.mass, [1, 1]) + layout.point_mass > 0))
-        decline_if(
-            {
-                f"PyNite has no {job.analysis} analysis": job.analysis not in ("static", "modal"),
-                "its members have no shear deformation": job.beam.has_shear,
-                "its members have no bed": np.any([layout.winkler, layout.pasternak]),
-                "the adapter applies no axial force": layout.compression.any(),
-                "it has no semi-rigid joint": layout.hinge_stiffness.any(),
-                "its springs' bases cannot settle": (model.settlement * layout.translational).any(),
-                "it has no rotary inertia": modal and (layout.rotary_inertia.any() or layout.point_inertia.any()),
-                "the adapter gives it only consistent mass": modal and job.case.fem.mass == "lumped",
-                "the adapter solves only supported beams": free_motions(layout),
-                "this mesh has too few unknowns for its solvers": not free or (modal and free < job.modes),
-            }
-        )
-        found = run_calls(_calls(model))
-        if modal:
+        decline_if({f"PyNite has no {job.analysis} analysis": job.analysis not in ("static", "modal")})
+        meshed = Meshed(job, twins=False)
+        _decline_what_it_lacks(meshed)
+        found = _run(_calls(meshed))
+        if job.analysis == "modal":
             return Answer(omega=tau * np.sort(found["frequencies"]))
-        nodes = np.array(found["nodes"])
-        moved = {node: -nodes[joint, :2] for node, joint in model.nodes.items()}
-        answer = model.static_answer(moved, np.multiply(found["members"], [-1, 1]), nodes[:, 2])
-        # A node has one rotation, which at a hinge is that of its left side.
-        at_hinge = layout.hinged[nearest(layout.x, job.stations)].any()
-        return replace(answer, rotation=np.asarray(answer.rotation)[:, 0]) if at_hinge else answer
+        decline_if({"it joins a member to every node that lies on it": any(len(parts) > 1 for parts in found["ends"])})
+        carried = np.reshape(found["ends"], (-1, 2, FREEDOMS)) * [[-1], [1]]
+        return meshed.static_answer(np.array(found["motions"]), np.array(found["reactions"]), carried)
 
 
-def _calls(model: Meshed) -> Iterator[tuple[object, ...]]:
-    layout, modal = model.layout, model.job.analysis == "modal"
-    forces, couples, intensity = model.loads
-    yield "add_section", "unit", 1.0, 1.0, 1.0, 1.0
-    for n, x in enumerate(layout.x):
-        node = f"N{n}"
-        yield "add_node", node, x, 0.0, 0.0
-        yield "def_support", node, True, layout.fixes_deflection[n], True, True, True, layout.fixes_rotation[n]
-        given = (
-            ("def_support_spring", "DY", layout.translational[n]),
-            ("def_support_spring", "RZ", layout.rotational[n]),
-            ("def_node_disp", "DY", -model.settlement[n]),
-            ("add_node_load", "FY", -(layout.point_mass[n] if modal else forces[n])),
-            ("add_node_load", "MZ", -couples[n]),
-        )
-        yield from ((call, node, direction, value) for call, direction, value in given if value)
-    for n in range(len(model.starts)):
-        member = f"M{n}"
-        yield "add_material", member, layout.EI[n], layout.EI[n], 0.3, layout.mass[n]
-        yield "add_member", member, f"N{n}", f"N{n + 1}", member, "unit"
-        if layout.hinged[n]:
-            yield "def_releases", member, *[False] * 5, True
-        if intensity[n].any():
-            yield "add_member_dist_load", member, "FY", *-intensity[n]
+def _decline_what_it_lacks(meshed: Meshed) -> None:
+    frame, job, is_modal = meshed.frame, meshed.job, meshed.job.analysis == "modal"
+    decline_if(
+        {
+            "the adapter applies no axial force": meshed.is_preloaded,
+            "its members have no shear deformation": frame.has_shear,
+            "it has no links": frame.links or frame.equations,
+            "its springs' bases cannot settle": any(spring.settlement for spring in meshed.springs),
+            "it has no rotary inertia, and no mass that acts one way": is_modal
+            and (
+                any(element.properties.has_rotary_inertia and element.products.rotary_z for element in meshed.elements)
+                or any(np.ptp(six[ALONG_AXES]) or six[ABOUT_AXES].any() for six in meshed.masses.values())
+            ),
+            "the adapter gives it only consistent mass": is_modal and job.case.fem.mass == "lumped",
+            "it condenses a released member's mass, which does not give a bar's": is_modal
+            and any(element.properties.is_bar and element.mass for element in meshed.elements),
+            "this mesh has too few unknowns for its solvers": not meshed.unknowns
+            or (is_modal and (meshed.unknowns <= job.modes or meshed.translations_with_mass < job.modes)),
+        }
+    )
+    meshed.decline_loose()
+    meshed.decline_members_that_do_not_stretch()
+
+
+def _run(calls: Iterable[Call]) -> Any:
+    """In a process of its own."""
+    command = [sys.executable, "-P", str(Path(__file__).with_name("runner.py"))]
+    listed = json.dumps(list(calls), default=lambda number: number.item())
+    with finished_run("PyNite", command, {"calls.json": listed}) as (folder, _):
+        return json.loads((folder / "results.json").read_text())
+
+
+def _calls(meshed: Meshed) -> Iterator[Call]:
+    held = meshed.held
+    for node, point in enumerate(meshed.points, start=1):
+        yield "add_node", f"N{node}", *point.tolist()
+        yield "def_support", f"N{node}", *((node, n) in held for n in range(FREEDOMS))
+    yield from (("def_node_disp", f"N{node}", _MOTIONS[n], value) for (node, n), value in held.items() if value)
+    yield from (("def_support_spring", f"N{node}", _MOTIONS[n], stiffness) for node, n, stiffness, _ in meshed.springs)
+    yield from (("add_node_load", f"N{node}", "FY", -masses[0]) for node, masses in meshed.masses.items())
+    for node, load in meshed.forces.items():
+        yield from (("add_node_load", f"N{node}", _FORCES[n], load[n]) for n in np.flatnonzero(load))
+    for number, element in enumerate(meshed.elements):
+        yield from _member(f"M{number}", element)
     yield "add_load_combo", "Combo 1", {"Case 1": 1.0}
-    if modal:
-        yield from (("add_member_self_weight", "FY", -1.0), ("analyze_modal", model.job.modes))
+    if meshed.job.analysis == "modal":
+        yield from (("add_member_self_weight", "FY", -1.0), ("analyze_modal", meshed.job.modes))
     else:
         yield ("analyze_linear",)
+
+
+def _member(name: str, element: Element) -> Iterator[Call]:
+    """With an area of 1, its torsional inertia is mass × J, so J is chosen to give the member's."""
+    products, E, releases = element.products, element.products.EA, element.releases
+    if element.properties.is_bar:
+        rigidity = E * element.length**2
+        products = products._replace(EIz=rigidity, EIy=rigidity, GJ=rigidity, polar=0)
+        releases = ("rx", "ry", "rz"), ("ry", "rz")
+    J = products.polar / element.mass if element.mass and products.polar else _NO_J * products.EIz / E
+    yield "add_material", name, E, products.GJ / J, 0.3, element.mass
+    yield "add_section", name, 1.0, products.EIy / E, products.EIz / E, J
+    yield "add_member", name, *(f"N{node}" for node in element.nodes), name, name, _rotation(element)
+    yield "def_releases", name, *(motion in end for end in releases for motion in MOTIONS)
+    for axis in np.flatnonzero(element.loads.any(axis=0)):
+        yield "add_member_dist_load", name, f"F{'xyz'[axis]}", *element.loads[:, axis].tolist()
+
+
+def _rotation(element: Element) -> float:
+    """In degrees, from PyNite's own y: upwards along Y, or across the member along X if that stands upright."""
+    x, y, _ = element.axes
+    usual = np.eye(3)[1] - x[1] * x if np.hypot(x[0], x[2]) > 1e-9 else -x[1] * np.eye(3)[0]
+    return float(np.degrees(np.arctan2(np.cross(usual, y) @ x, usual @ y)))

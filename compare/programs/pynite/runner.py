@@ -12,10 +12,6 @@ if __name__ == "__main__":
     saved: dict[str, object] = {"frequencies": list(getattr(model, "frequencies", ()))}
     if not saved["frequencies"]:
         case = "Combo 1"
-        saved["nodes"] = [[node.DY[case], node.RZ[case], node.RxnFY[case]] for node in model.nodes.values()]
-        saved["members"] = [
-            [[bar.moment("Mz", x), bar.shear("Fy", x)] for x in (0, bar.L())] for bar in model.members.values()
-        ]
         for table, names in (("motions", "DX DY DZ RX RY RZ"), ("reactions", "RxnFX RxnFY RxnFZ RxnMX RxnMY RxnMZ")):
             saved[table] = [[getattr(node, name)[case] for name in names.split()] for node in model.nodes.values()]
         saved["ends"] = [

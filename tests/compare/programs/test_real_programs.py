@@ -186,3 +186,42 @@ def test_motion_where_the_model_has_none_fails(program, tmp_path):
     output.write_text(re.sub(r"(?m)^( +5 +0 +)0\.0 ", r"\g<1>0.5 ", output.read_text(), count=1))
     failed = [row for row in bc.check(deck, output, model_units="m,N,s").rows if row.verdict == "fail"]
     assert {(row.quantity, row.value) for row in failed} == {("stray_motion", 0.5)}
+
+
+def portal(**changes):
+    members = [{"nodes": ["A", "B", "C", "D"], "E": 2e11, "poisson": 0.3, "density": 7850, "section": SECTIONS[0]}]
+    return bc.Frame(
+        nodes={"A": [0, 0], "B": [0, 3], "C": [4, 3.5], "D": [4, 0]},
+        members=members,
+        supports=[{"node": "A", "type": "clamped"}, {"node": "D", "type": "pinned"}],
+        masses=[{"node": "B", "value": 40}],
+        loads=[
+            {"type": "force", "node": "B", "value": [300, -9000]},
+            {"type": "distributed", "member": "B-C", "value": [0, -200], "end_value": [0, -500]},
+        ],
+    ).replace(**changes)
+
+
+@pytest.mark.parametrize(
+    ("name", "tolerance", "analyses"),
+    [
+        ("opensees", "0.5%", {"static", "modal", "buckling"}),
+        ("mystran", "0.5%", {"static", "modal", "buckling"}),
+        ("pynite", "0.1%", {"static", "modal"}),
+        ("calculix", "3%", {"static", "modal", "buckling"}),  # its solids are stiffer at a corner
+    ],
+)
+def test_every_adapter_solves_a_frame(program, name, tolerance, analyses):
+    case = bc.Case(frame=portal(), fem={"elements": 12}, static={}, modal={}, buckling={})
+    rows = bc.run(case, solver=program(name), tolerance=tolerance, partial=True).rows
+    assert {row.analysis for row in rows if row.verdict == "pass"} == analyses
+    assert [row.label for row in rows if row.verdict == "fail"] == []
+
+
+@pytest.mark.parametrize("name", ["opensees", "mystran"])
+def test_a_plane_frames_semi_rigid_joint_is_carried_over(program, name):
+    (run,) = portal().members
+    members = [run.replace(nodes=ends) for ends in (["A", "B"], ["C", "D"])]
+    members.append(run.replace(nodes=["B", "C"], release={"start": {"rz": 2e5}, "end": ["rz"]}))
+    case = bc.Case(frame=portal(members=members), static={})
+    assert set(bc.run(case, solver=program(name), tolerance=1e-4, partial=True).counts) == {"pass"}
