@@ -8,8 +8,8 @@ from ..model.errors import located, warn
 from ..model.reading.fields import read_choice
 from .analyses import KINDS, kind_of
 from .analyses.structures import mesh_of
+from .deck_cases import read_deck
 from .loading import CaseLike, as_case
-from .programs.deck_cases import read_deck
 from .programs.driving.job import Declined
 from .programs.registry import WRITERS
 

@@ -31,6 +31,10 @@ class NotABeam(InputError):
     """What only a beam can do was asked of a frame."""
 
 
+class MoreThanABeam(InputError):
+    """A deck, or its results, that one plane beam cannot stand for. It can still be judged as a frame."""
+
+
 def require_beam(structure: Beam | Frame, what: str) -> Beam:
     if isinstance(structure, Frame):
         raise NotABeam(f"{what} are solved only on one straight beam, and this is a frame", "beam")

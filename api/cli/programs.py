@@ -110,7 +110,7 @@ def import_deck(
 ) -> None:
     """Print a deck's beam or frame as a case file."""
     with messages():
-        from ..compare.programs.deck_cases import read_deck
+        from ..compare.deck_cases import read_deck
         from ..model.casefile import to_toml
         from ..reports.content import one_line
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ...model import InputError, limits
-from ...model.case import NotABeam
+from ...model.case import MoreThanABeam, NotABeam
 from ...model.errors import collected, located, warn
 from ...model.reading import units
 from ...model.reading.fields import read_choice, read_measure
@@ -82,9 +82,7 @@ def _as_beam_or_else_whole(read_and_judge: Callable[[ModelOptions], Result], opt
     try:
         with collected() as messages:
             result = read_and_judge(replace(options, whole=False))
-    except InputError as as_beam:
-        if as_beam.key.startswith("--"):
-            raise
+    except MoreThanABeam as as_beam:
         try:
             return read_and_judge(replace(options, whole=True))
         except NotABeam:  # the files need a beam, so say why the deck is none

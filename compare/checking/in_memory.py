@@ -7,7 +7,8 @@ from ...model import Case, InputError
 from ...model.errors import located
 from ...model.reading.tables.table import Reading
 from ...model.threads import one_thread
-from ..programs.deck_cases import Deck, as_frame
+from ..deck_cases import Deck, as_frame
+from ..programs.decks.as_frame import DeckAsFrame
 from ..programs.model_units import ModelUnits
 from ..programs.opensees.live import LiveOpenSees, is_opensees
 from ..programs.output.signs import Signs
@@ -93,4 +94,4 @@ def _read(
         )
         raise InputError(f"a {type(model).__name__} is no model that is known; {cure}", "model")
     with located(file=f"the {live.name} model"):
-        return live, as_frame(f"the {live.name} model", live.model, units)
+        return live, as_frame(f"the {live.name} model", DeckAsFrame(live.model, units))

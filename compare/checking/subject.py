@@ -5,11 +5,11 @@ from pathlib import Path
 from typing import Self
 
 from ...model import Case, InputError
+from ..deck_cases import Deck, read_deck
 from ..loading import CaseLike, as_case
-from ..programs.deck_cases import Deck, read_deck
+from ..node_table import read_nodes
 from ..programs.decks.deck_model import Step
 from ..programs.geometry import FrameGeometry, Geometry, read_plane
-from ..programs.node_table import read_nodes
 from ..programs.registry import deck_reader
 from .options import ModelOptions
 

@@ -25,5 +25,9 @@ class ModelUnits:
             return cls(*map(units.unit_factor, names, (units.LENGTH, units.FORCE, units.TIME)))
 
     @property
+    def stress(self) -> float:
+        return self.force / self.length**2
+
+    @property
     def mass(self) -> float:
         return self.force * self.time**2 / self.length

@@ -53,6 +53,10 @@ class Properties:
     expansion: float = 0.0
     reference_temperature: float = 0.0
 
+    @property
+    def acts_as_a_bar(self) -> bool:
+        return self.is_bar or not any(plane.I for plane in self.planes)
+
 
 def shaped(
     where: str, shape: str, y: float, z: float, *walls: float
@@ -242,18 +246,6 @@ class DeckModel:
 
     def name(self, node: int) -> str:
         return self.names.get(node) or str(node)
-
-    @property
-    def beyond_a_beam(self) -> str:
-        """Where the first thing stands that one plane beam cannot hold; empty if there is none."""
-        for member in self.members:
-            own = member.properties
-            if own.is_bar or own.product or own.between or member.offsets is not None:
-                return member.where
-        parts: list[Any] = [*self.arms, *self.equations, *(own for step in self.steps for own in step.equations)]
-        parts += [mass for mass in self.masses if mass.offset is not None or mass.direction is not None]
-        parts += [step for step in self.steps for own in (step.loading, step.preload) if own and any(own.heat.values())]
-        return str(parts[0].where) if parts else ""
 
     def ends(self, member: Member) -> Floats:
         places = np.array([self.position(node, member.where) for node in member.nodes])

@@ -1,8 +1,11 @@
-"""A deck's elements as the members of a case file, in SI."""
+"""A deck's elements as the members of a case file, in SI.
 
+An element with sections along it becomes one member between each two. An offset end gets a node of its own, on a link.
+"""
+
+from collections import defaultdict
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 
@@ -11,166 +14,97 @@ from ....model.frames.freedoms import MOTIONS
 from ..geometry import Element
 from ..model_units import ModelUnits
 from .deck_model import DeckModel, Equation, Member, Properties, refusal, six
+from .keys import Keys
+from .sections import PropertySets
 
-Keys = dict[str, Any]
-# Stands in for a stiffness that the deck leaves out, where releases then keep it from acting.
-_RIGID = 1e6
+# A deck numbers the directions of a release from 1 to 6.
+_STRETCH, _TWIST, _ABOUT_Y, _ABOUT_Z = "1456"
+_IN_SPACE = dict(zip("123456", MOTIONS, strict=True))
+_IN_A_PLANE = {"1": "ux", "3": "uy", "5": "rz"}  # the deck's y is then along −Z
 
 
 class Members:
-    """`nodes` holds the further ones that they need, at offset ends and at sections; `links` joins the former."""
-
     def __init__(self, model: DeckModel, units: ModelUnits) -> None:
-        self.model, self.units = model, units
-        self.needs_mass = any(
-            step.analysis == "modal" or any(own and own.gravity.any() for own in (step.loading, step.preload))
-            for step in model.steps
-        )
+        self.model, self.property_sets = model, PropertySets(model, units)
+        self.entries: list[Keys] = []
         self.nodes: dict[str, Floats] = {}
+        """The further ones that they need, in the deck's units."""
         self.links: list[Keys] = []
         self.twists: list[Equation] = []
         """The springs that stand for the torsion of rods."""
-        self.properties: dict[str, Keys] = {}
-        self.entries: list[Keys] = []
         self.pieces: dict[Member, Element] = {}
         self.elements: dict[int, Element] = {}
-        self._named: dict[str, str] = {}
-        self._of_properties: dict[tuple[int, int], Keys] = {}
-        by_number: dict[int, list[Member]] = {}
+        """By its number. A quadratic element is read as two halves, and so is two `pieces`."""
+        by_number = defaultdict(list)
         for member in model.members:
-            by_number.setdefault(member.number, []).append(member)
-        for number, members in by_number.items():
-            self._add_element(number, members)
+            by_number[member.number].append(member)
+        for number, halves in by_number.items():
+            self._add_element(number, halves)
 
-    def _add_element(self, number: int, members: list[Member]) -> None:
-        count = sum(len(member.properties.between) + 1 for member in members)
+    def _add_element(self, number: int, parts: list[Member]) -> None:
+        count = sum(len(part.properties.between) + 1 for part in parts)
         name = self.model.element_names.get(number) or str(number)
         names = iter([name] if count == 1 else [f"{name}-{n + 1}" for n in range(count)])
-        for member in members:
-            self.pieces[member] = self._add_member(member, names)
-        whole = [
-            (name, (n + share) / len(members))
-            for n, member in enumerate(members)
-            for name, share in zip(*self.pieces[member][:2], strict=True)
-        ]
-        self.elements[number] = Element(
-            [name for name, _ in whole], [share for _, share in whole], self.pieces[members[0]].turn
-        )
+        pieces = [self._add_member(part, names) for part in parts]
+        self.pieces |= zip(parts, pieces, strict=True)
+        members = [member for piece in pieces for member in piece.members]
+        shares = [(n + share) / len(parts) for n, piece in enumerate(pieces) for share in piece.shares]
+        self.elements[number] = Element(members, shares, pieces[0].turn)
 
     def _add_member(self, member: Member, names: Iterator[str]) -> Element:
-        own, axes, ends = member.properties, self.model.axes(member), self.model.ends(member)
-        if not own.E > 0:
+        first, axes, turn = member.properties, self.model.axes(member), _principal_turn(member)
+        if not first.E > 0:
             raise refusal(member.where, f"element {member.number} needs a positive E; give it")
-        stations = [(0.0, own), *own.between, (1.0, own.far_end or own)]
-        turn = _principal_turn(member)
-        nodes = [self._node_at(member, share, ends) for share, _ in stations]
-        if is_bar(own) and own.J and own.G:
-            stiffness = own.G * own.J / float(np.linalg.norm(ends[1] - ends[0]))
-            terms = tuple(
-                (node, sign * six(axes[0], turning=True)) for node, sign in zip(member.nodes, (1, -1), strict=True)
+        if first.acts_as_a_bar and first.J and first.G:
+            self.twists.append(self._twist_of_a_rod(member, axes[0]))
+        shares, sections = zip((0.0, first), *first.between, (1.0, first.far_end or first), strict=True)
+        nodes = [self._node_at(member, share) for share in shares]
+        entries: list[Keys] = []
+        for ends, (near, far) in zip(pairwise(nodes), pairwise(sections), strict=True):
+            entries.append(
+                {"name": next(names), "nodes": list(ends), "properties": self.property_sets.name(near, far, turn)}
             )
-            self.twists.append(Equation(member.where, terms, stiffness))
-        made = []
-        for n, ((_, near), (_, far)) in enumerate(pairwise(stations)):
-            entry: Keys = {"name": next(names), "nodes": nodes[n : n + 2], "properties": self._shared(near, far, turn)}
-            if not is_bar(own) and not self.model.is_plane:
-                entry["up"] = (axes[1] if turn is None else turn[0] @ axes[1:]).tolist()
-            if released := _released(
-                member, is_first=n == 0, is_last=n == len(stations) - 2, is_plane=self.model.is_plane
-            ):
-                entry["release"] = released
-            self.entries.append(entry)
-            made.append(entry["name"])
-        return Element(made, [share for share, _ in stations[:-1]], turn)
+            if not first.acts_as_a_bar and not self.model.is_plane:
+                entries[-1]["up"] = (axes[1] if turn is None else turn[0] @ axes[1:]).tolist()
+        named = _IN_A_PLANE if self.model.is_plane else _IN_SPACE
+        for entry, end, digits in zip((entries[0], entries[-1]), ("start", "end"), _releases(member), strict=True):
+            if directions := [named[digit] for digit in sorted(digits) if digit in named]:
+                entry.setdefault("release", {})[end] = directions
+        self.entries += entries
+        return Element([entry["name"] for entry in entries], list(shares[:-1]), turn)
 
-    def _node_at(self, member: Member, share: float, ends: Floats) -> str:
-        end = int(share)
-        if share in (0, 1) and (member.offsets is None or not member.offsets[end].any()):
-            return self.model.name(member.nodes[end])
-        name = f"{member.number}@{member.nodes[end]}" if share in (0, 1) else f"{member.number}@{share:.6g}L"
-        if name not in self.nodes and share in (0, 1):
-            self.links.append({"nodes": [self.model.name(member.nodes[end]), name]})
-        self.nodes[name] = ends[0] + share * (ends[1] - ends[0])
+    def _twist_of_a_rod(self, member: Member, axis: Floats) -> Equation:
+        start, end = self.model.ends(member)
+        stiffness = member.properties.G * member.properties.J / float(np.linalg.norm(end - start))
+        turning = six(axis, turning=True)
+        return Equation(member.where, ((member.nodes[0], turning), (member.nodes[1], -turning)), stiffness)
+
+    def _node_at(self, member: Member, share: float) -> str:
+        if share not in (0, 1):
+            name = f"{member.number}@{share:.6g}L"
+        elif member.offsets is None or not member.offsets[int(share)].any():
+            return self.model.name(member.nodes[int(share)])
+        elif (name := f"{member.number}@{member.nodes[int(share)]}") not in self.nodes:
+            self.links.append({"nodes": [self.model.name(member.nodes[int(share)]), name]})
+        start, end = self.model.ends(member)
+        self.nodes[name] = start + share * (end - start)
         return name
-
-    def _shared(self, near: Properties, far: Properties, turn: Floats | None) -> str:
-        """The name of the properties that run straight from one section to the next."""
-        pair = id(near), id(far)
-        if pair not in self._of_properties:
-            first, last = (self._keys(own, turn) for own in (near, far))
-            self._of_properties[pair] = (
-                _varying(first, last)
-                if first == last or not near.planes[0].section
-                else self._of_sizes(near, far, first, last)
-            )
-        text = repr(self._of_properties[pair])
-        if text not in self._named:
-            self._named[text] = f"p{len(self._named) + 1}"
-            self.properties[self._named[text]] = self._of_properties[pair]
-        return self._named[text]
-
-    def _of_sizes(self, near: Properties, far: Properties, first: Keys, last: Keys) -> Keys:
-        """A shape's sizes run straight, so its area and second moments do not."""
-        keys = {name: value for name, value in _varying(first, last).items() if name not in ("A", "Iz", "Iy", "I", "J")}
-        sizes = [
-            {
-                name: size if name == "shape" else size * self.units.length
-                for name, size in (own.planes[0].section or {}).items()
-            }
-            for own in (near, far)
-        ]
-        if "mass_per_length" in keys:
-            raise refusal("", "a tapered shape with extra mass (NSM) is not read; put that mass in the density")
-        return {**keys, "section": _varying(*sizes)}
-
-    def _keys(self, own: Properties, turn: Floats | None) -> Keys:
-        units, length = self.units, self.units.length
-        stress = units.force / length**2
-        planes = own.planes[::-1] if self.model.is_plane else own.planes
-        moments = np.array([plane.I for plane in planes])
-        if turn is not None:
-            moments = np.diagonal(turn @ np.array([[moments[0], own.product], [own.product, moments[1]]]) @ turn.T)
-        area = own.A or np.sqrt(moments.max()) or 1.0
-        keys: Keys = {"E": own.E * stress, "A": area * length**2}
-        if own.extra_mass or (not own.A and self.needs_mass):
-            keys["mass_per_length"] = (own.density * own.A + own.extra_mass) * units.mass / length
-        elif own.density or self.needs_mass:
-            keys["density"] = own.density * units.mass / length**3
-        if is_bar(own):
-            return {"type": "bar", **keys}
-        Iz, Iy = (float(value or _RIGID * moments.max()) * length**4 for value in moments)
-        keys["G"] = (own.G or own.E) * stress
-        keys |= {"I": Iz} if self.model.is_plane else {"Iz": Iz, "Iy": Iy, "J": own.J * length**4 or Iy + Iz}
-        if self.needs_mass and not self.model.is_plane:
-            spins = own.has_polar_inertia and own.J and own.G
-            keys["polar_inertia"] = (
-                own.density * (own.polar_moment or moments.sum()) * units.mass * length if spins else 0.0
-            )
-        factors = [plane.shear_factor for plane in planes]
-        if not (own.A and any(factors[: 1 if self.model.is_plane else 2])):
-            return keys
-        keys["theory"] = "timoshenko" if own.has_rotary_inertia else "shear"
-        y, z = (factor or _RIGID for factor in factors)
-        keys["shear_coefficient"] = y if y == z or self.model.is_plane else {"y": y, "z": z}
-        return keys
-
-
-def is_bar(own: Properties) -> bool:
-    return own.is_bar or not any(plane.I for plane in own.planes)
 
 
 def _principal_turn(member: Member) -> Floats | None:
     """Rows: the principal axes, in the element's own y and z."""
-    own = member.properties
-    if not own.product:
+    first = member.properties
+    if not first.product:
         return None
-    angle = np.arctan2(2 * own.product, own.planes[0].I - own.planes[1].I) / 2
-    sections = [section for _, section in own.between] + ([own.far_end] if own.far_end else [])
-    is_twisted = any(
-        not np.isclose(np.arctan2(2 * s.product, s.planes[0].I - s.planes[1].I) / 2, angle) for s in sections
-    )
+
+    def angle_of(section: Properties) -> float:
+        return float(np.arctan2(2 * section.product, section.planes[0].I - section.planes[1].I) / 2)
+
+    others = [section for _, section in first.between] + ([first.far_end] if first.far_end else [])
+    angle = angle_of(first)
+    is_twisted = any(not np.isclose(angle_of(section), angle) for section in others)
     is_lopsided = any((pair[0] in end) != (pair[1] in end) for end in member.releases for pair in ("23", "56"))
-    if is_twisted or is_lopsided or own.product**2 >= own.planes[0].I * own.planes[1].I:
+    if is_twisted or is_lopsided or first.product**2 >= first.planes[0].I * first.planes[1].I:
         raise refusal(
             member.where,
             "this product of inertia is impossible, turns along the element, or meets a release of one plane alone",
@@ -178,35 +112,14 @@ def _principal_turn(member: Member) -> Floats | None:
     return np.array([[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]])
 
 
-def _released(member: Member, *, is_first: bool, is_last: bool, is_plane: bool) -> Keys:
-    """The deck's own, and those that stand for a stiffness of zero."""
-    own = member.properties
-    start, end = set(member.releases[0]), set(member.releases[1])
-    if is_bar(own):
-        start, end = start & {"1"}, end & {"1"}
-    else:
-        for value, component in ((own.planes[0].I, "6"), (own.planes[1].I, "5")):
-            if not value:
-                start.add(component)
-                end.add(component)
-        if not (own.J and own.G) and "4" not in end:
-            start.add("4")
-    if not own.A and "1" not in end:
-        start.add("1")
-    names = dict(zip("123456", MOTIONS, strict=True))
-    if is_plane:  # the deck's y is then along −Z, so it bends about its 5
-        names = {"1": "ux", "3": "uy", "5": "rz"}
-    found = {"start": start if is_first else (), "end": end if is_last else ()}
-    listed = {key: [names[digit] for digit in sorted(digits) if digit in names] for key, digits in found.items()}
-    return {key: directions for key, directions in listed.items() if directions}
-
-
-def _varying(first: Keys, last: Keys) -> Keys:
-    def both(one: Any, other: Any) -> Any:
-        if one == other or isinstance(one, str):
-            return one
-        if isinstance(one, dict) or isinstance(other, dict):
-            return _varying(*(own if isinstance(own, dict) else {"y": own, "z": own} for own in (one, other)))
-        return [float(one), float(other)]
-
-    return {name: both(value, last.get(name, value)) for name, value in first.items()}
+def _releases(member: Member) -> tuple[set[str], set[str]]:
+    """At both ends: the deck's own, and those that stand for a stiffness of zero."""
+    section, (start, end) = member.properties, map(set, member.releases)
+    if not section.A and _STRETCH not in end:
+        start.add(_STRETCH)
+    if section.acts_as_a_bar:
+        return start & {_STRETCH}, end & {_STRETCH}
+    if not (section.J and section.G) and _TWIST not in end:
+        start.add(_TWIST)
+    limp = {digit for plane, digit in zip(section.planes, (_ABOUT_Z, _ABOUT_Y), strict=True) if not plane.I}
+    return start | limp, end | limp

@@ -6,6 +6,7 @@ import numpy as np
 
 from .....model import InputError
 from .....model.arrays import Bools, Floats
+from .....model.case import MoreThanABeam
 from .....model.reading.tables.numbers import rounding
 from ....coverage import some
 from ..common import component_along
@@ -31,7 +32,7 @@ def static_listing(placer: Placer) -> Listing:
         strays += off_plane(placer, held, "reactions")
     samples = [each for each in samples if len(each.at)]
     if not samples:
-        raise InputError("prints no component in the beam's plane; print the others, or choose another --plane")
+        raise MoreThanABeam("prints no component in the beam's plane; print the others, or choose another --plane")
     return Listing("static", samples, strays=strays)
 
 

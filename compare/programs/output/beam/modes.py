@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .....model import InputError
 from .....model.arrays import Floats
+from .....model.case import MoreThanABeam
 from .....model.reading.tables.numbers import rounding
 from ....coverage import ONLY_SORTS, some
 from ...geometry import ALIGNED, one_line_of
@@ -28,7 +28,7 @@ def mode_listing(placer: Placer) -> Listing:
         shares[printed.values < 0] = 0
     kept = _in_plane(printed.values, shares)
     if not kept:
-        raise InputError("none of its modes bends the beam in this plane; ask for more, or choose another --plane")
+        raise MoreThanABeam("none of its modes bends the beam in this plane; ask for more, or choose another --plane")
 
     aside = np.delete(np.array(numbers), kept)
     _enter_in_account(placer, aside.tolist(), has_shapes=bool(shapes))

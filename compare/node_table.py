@@ -4,27 +4,31 @@ from pathlib import Path
 
 import numpy as np
 
-from ...model import InputError
-from ...model.errors import located
-from ...model.reading import units
-from ...model.reading.tables.headings import folded
-from ...model.reading.tables.table import Reading, read_table
-from .decks.chain import Chain
-from .geometry import Geometry
-from .model_units import ModelUnits
-from .registry import deck_reader
+from ..model import InputError
+from ..model.case import MoreThanABeam
+from ..model.errors import located
+from ..model.reading import units
+from ..model.reading.tables.headings import folded
+from ..model.reading.tables.table import Reading, read_table
+from .deck_cases import beam_geometry
+from .programs.decks.as_frame import DeckAsFrame
+from .programs.geometry import Geometry
+from .programs.model_units import ModelUnits
+from .programs.registry import deck_reader
 
 
 def read_nodes(path: Path, length: float, model_units: ModelUnits, dialect: str | None) -> Geometry:
     with located(file=str(path)):
         if read := deck_reader(path):
-            frame = read(path, dialect or "abaqus")
-            on_beam = {node: frame.nodes[node] for member in frame.members for node in member.nodes}
-            own = Geometry.through(on_beam or frame.nodes, model_units.length, length)
+            model = read(path, dialect or "abaqus")
+            on_beam = {node: model.nodes[node] for member in model.members for node in member.nodes}
+            through_nodes = Geometry.through(on_beam or model.nodes, model_units.length, length)
+            if not (model.members and model.steps):
+                return through_nodes
             try:
-                return Chain(frame, model_units.length, None).geometry
-            except InputError:  # the plane is left to --plane or the results
-                return own
+                return beam_geometry(DeckAsFrame(model, model_units))
+            except MoreThanABeam:  # the plane is left to --plane or the results
+                return through_nodes
         table = read_table(path, Reading())
         names = [folded(heading.text.partition("[")[0].partition("(")[0]) for heading in table.headings]
         axes = [
