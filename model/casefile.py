@@ -1,6 +1,5 @@
 """Case files: TOML text to a Case, and a Case to plain data and back."""
 
-import json
 import os
 import re
 import tomllib
@@ -101,39 +100,39 @@ def restore(document: Mapping[str, Any], file: str = "") -> Case:
 
 
 def to_toml(document: Mapping[str, Any]) -> str:
-    """A case file's text, laid out as people write one."""
+    """A case file's text, laid out as people write one: the structure first, and sections and releases on one line."""
+    import tomlkit
 
-    def named(key: str) -> str:
-        return key if re.fullmatch(r"[A-Za-z0-9_-]+", key) else written(key)
-
-    def written(value: object) -> str:
+    def inline(value: Any) -> Any:
         if isinstance(value, Mapping):
-            return f"{{ {', '.join(f'{named(key)} = {written(item)}' for key, item in value.items())} }}"
+            keys = tomlkit.inline_table()
+            keys.update({key: inline(item) for key, item in value.items()})
+            return keys
         if isinstance(value, list):
-            return f"[{', '.join(map(written, value))}]"
-        if isinstance(value, float):
-            return (
-                re.sub(r"e\+?(-?)0*", r"e\1", np.format_float_scientific(value, trim="-"))
-                if value and not 1e-3 <= abs(value) < 1e6
-                else repr(value).removesuffix(".0")
-            )
-        return json.dumps(value, ensure_ascii=False).replace("\x7f", " ")
+            items = tomlkit.array()
+            items.extend(map(inline, value))
+            return items
+        is_long = isinstance(value, float) and value and not 1e-3 <= abs(value) < 1e6
+        return tomlkit.value(np.format_float_scientific(value, trim="-", exp_digits=1)) if is_long else value
 
-    def table(keys: Mapping[str, Any]) -> list[str]:
-        return [f"{named(key)} = {written(keys[key])}" for key in sorted(keys, key=lambda key: key != "type")]
+    def table(heading: str, keys: Mapping[str, Any]) -> str:
+        # Line by line: tomlkit's time grows as the square of a table's keys.
+        ordered = sorted(keys, key=lambda key: key != "type")
+        return heading + "".join(f"{tomlkit.key(key).as_string()} = {written(keys[key])}\n" for key in ordered)
+
+    def written(value: Any) -> str:
+        return str(tomlkit.item(inline(value)).as_string())
 
     def is_setting(key: str) -> bool:
         return isinstance(document[key], Mapping) and key not in ("axial", "nodes", "properties")
 
-    lines = table({key: value for key, value in document.items() if not isinstance(value, list | Mapping)})
+    tables = [table("", {key: value for key, value in document.items() if not isinstance(value, list | Mapping)})]
     for key in sorted(document, key=is_setting):
         value = document[key]
         if key == "properties":
-            for name, keys in value.items():
-                lines += ["", f"[properties.{named(name)}]", *table(keys)]
+            tables += [table(f"[properties.{tomlkit.key(name).as_string()}]\n", keys) for name, keys in value.items()]
         elif isinstance(value, Mapping):
-            lines += ["", f"[{key}]", *table(value)]
+            tables.append(table(f"[{key}]\n", value))
         elif isinstance(value, list):
-            for entry in value:
-                lines += ["", f"[[{key}]]", *table(entry)]
-    return "\n".join(lines) + "\n"
+            tables += [table(f"[[{key}]]\n", entry) for entry in value]
+    return "\n".join(tables)
