@@ -7,6 +7,7 @@ import installed
 import pytest
 from hypothesis import settings
 
+import beamcheck as bc
 from beamcheck.cli import main
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=25)
@@ -40,6 +41,17 @@ def cli(capfd, monkeypatch, tmp_path):
         return Finished(stop.value.code or 0, *capfd.readouterr())
 
     return call
+
+
+@pytest.fixture(scope="session")
+def saved_suite(tmp_path_factory):
+    """The file of one run of `validate`, which parallel workers share."""
+    folder = tmp_path_factory.getbasetemp()
+    saved = (folder.parent if os.environ.get("PYTEST_XDIST_WORKER") else folder) / "suite.json"
+    if not saved.exists():
+        (folder / "unfinished.json").write_text(bc.validate().to_json(), "utf-8")
+        (folder / "unfinished.json").replace(saved)
+    return saved
 
 
 @pytest.fixture

@@ -12,6 +12,7 @@ from beamcheck.analytic.papers import krylov
     ("ratio", "factor"), [(0.125, 1.1211), (0.25, 1.2576), (0.5, 1.7054), (0.617, 1.7317), (1, 48 / np.pi**3)]
 )
 def test_known_amplifications(ratio, factor):
+    """The peaks of Krylov's series, as Szcześniak and Ataman (2018) give it, by the share of the critical speed."""
     result = analytic.moving(uniform(), one_force(ratio * np.pi))
     assert result.amplification[0, 0] == pytest.approx(factor, abs=6e-5)
     assert result.critical_speed == pytest.approx(np.pi)

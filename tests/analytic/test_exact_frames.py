@@ -159,7 +159,7 @@ def test_a_very_stiff_member_keeps_eight_digits(ratio):
 
 
 def test_members_that_vibrate_between_still_nodes():
-    """Sixty clamped spans: every root is there sixty times."""
+    """Sixty clamped spans: every root of cos λ cosh λ = 1 is there sixty times."""
     nodes = {n: [n, 0] for n in range(61)}
     members = [{"nodes": range(61), "EI": 1, "EA": 1e5, "mass_per_length": 1}]
     frame = bc.Frame(nodes=nodes, members=members, supports=[{"node": n, "type": "clamped"} for n in nodes])

@@ -79,6 +79,7 @@ def test_shapes_are_mass_orthonormal(seed):
     ids=["rigid", "at the bed's frequency", "rigid and compressed", "long rail", "five equal spans"],
 )
 def test_equal_and_clustered_frequencies(beam, expected):
+    """22.373 and 61.673 are the squares of the first roots of cos λ cosh λ = 1."""
     result = analytic.modal(beam, len(expected))
     assert result.omega == pytest.approx(expected, rel=1e-12)
     assert mass_products(beam, result) == pytest.approx(np.eye(len(expected)), abs=1e-8)
@@ -86,6 +87,7 @@ def test_equal_and_clustered_frequencies(beam, expected):
 
 
 def test_two_pins_close_together_act_as_a_clamp():
+    """A cantilever's frequencies are the squares of the roots of cos λ cosh λ = −1."""
     beam = uniform("pinned", "free", parts={"supports": [bc.Support(at=1e-9, type="pinned")]})
     assert analytic.modal(beam, 2).omega == pytest.approx([3.5160152685, 22.034491565], rel=1e-8)
 

@@ -109,9 +109,9 @@ def test_huge_requests_are_refused_before_allocating(tmp_path, text, words):
     assert peak < 2e7
 
 
-def test_the_suites_latex_compiles_with_no_package(need, cli, tmp_path):
+def test_the_suites_latex_compiles_with_no_package(need, cli, tmp_path, saved_suite):
     need(shutil.which("pdflatex"), "LaTeX")
-    fragment = cli("validate", "--format", "latex").out
+    fragment = cli("report", saved_suite, "--format", "latex").out
     (tmp_path / "all.tex").write_text(
         f"\\documentclass{{article}}\\begin{{document}}\n{fragment}\\end{{document}}", "utf-8"
     )

@@ -11,7 +11,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::beamcheck.model.InputWarning")
 
 GIRDER, DEEP, CROSSING = map(bc.load, ("crane-girder", "nafems-fv5", "krylov-critical-speed"))
 ONE_MODE = GIRDER.replace(modal={"modes": 1})
-HERTZ = [11.4411, 36.4872, 77.3679]
+HERTZ = [11.4411, 36.4872, 77.3679]  # the roots of Maximov and Dunchev's (2013) frequency equation
 
 
 @pytest.fixture

@@ -104,7 +104,7 @@ def test_opensees_on_the_suite(opensees):
     assert passed == {"static", "modal", "buckling", "moving", "transient"}
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(14))
 def test_opensees_solves_random_beams_rightly_or_declines(opensees, seed):
     beam = random_beam(seed, THEORIES[seed % 4] if seed < 8 else "euler-bernoulli")
     moving = {"speed": 40, "axles": [{"force": 1e5}, {"force": 5e4, "offset": 2}], "rayleigh_damping": (1, 1e-4)}

@@ -14,7 +14,7 @@ from beamcheck.fem.beams.structure import Stiffness, Structure
 from beamcheck.model.beams.layout import Layout
 
 pytestmark = pytest.mark.filterwarnings("error:round-off clouds")
-CLAMPED_ROOT = 4.730040744862704
+CLAMPED_ROOT = 4.730040744862704  # of cos λ cosh λ = 1
 
 
 def vibrating(beam, elements, **formulation):

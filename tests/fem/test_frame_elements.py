@@ -64,6 +64,7 @@ def test_one_element_is_exact_in_plain_statics_and_buckling_is_of_order_four(see
 
 
 def test_bathe_and_wilsons_frame_on_their_mesh():
+    """Bathe and Wilson (1972)."""
     omega = fem.modal(bc.load("bathe-wilson-frame").frame, 3, 1, mass="lumped").omega
     assert omega**2 == pytest.approx([0.589541, 5.52695, 16.5878], rel=6e-6)  # a unit of their last digit
 

@@ -55,6 +55,7 @@ def test_bad_values_name_their_cause(text, dimension, cause):
 
 
 def test_solid_sections():
+    """The shear coefficients are Cowper's (1966): 10(1 + ν)/(12 + 11ν) and 6(1 + ν)/(7 + 6ν)."""
     rectangle, circle = Section(shape="rectangle", width=0.3, depth=0.6), Section(shape="Circle", diameter=2)
     assert (rectangle.area, rectangle.second_moment) == pytest.approx((0.18, 0.0054))
     assert (circle.area, circle.second_moment) == pytest.approx((math.pi, math.pi / 4))

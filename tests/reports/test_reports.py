@@ -199,10 +199,10 @@ for (const width of [360, 1200]) {
 </script>"""
 
 
-def test_the_suites_report_in_a_browser_at_phone_and_desktop_widths(need, cli, tmp_path):
+def test_the_suites_report_in_a_browser_at_phone_and_desktop_widths(need, cli, tmp_path, saved_suite):
     browser = shutil.which("chromium") or shutil.which("google-chrome")
     need(browser, "Chromium")
-    assert cli("validate", "--report", "validation.html").status == 0
+    assert cli("report", saved_suite, "--report", "validation.html").status == 0
     (tmp_path / "probe.html").write_text(PROBE)
     flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-sync"
     flags += " --disable-component-update --allow-file-access-from-files --dump-dom"

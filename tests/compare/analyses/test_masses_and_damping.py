@@ -26,6 +26,7 @@ def test_effective_masses_sum_to_the_mass_that_can_move(side):
 
 
 def test_rows_running_shares_and_published_values():
+    """A cantilever's effective masses are (2σ/λ)² of its own, with σ = (sinh λ − sin λ)/(cosh λ + cos λ)."""
     printed = [
         {"quantity": "effective_mass", "mode": 1, "value": "0.6131 kg"},
         {"quantity": "mass_share", "mode": 3, "value": "86.6%"},

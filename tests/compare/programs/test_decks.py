@@ -208,4 +208,4 @@ def test_a_taper_and_gravity_along_the_beam(imported):
     assert [segment.section.depth for segment in tapered.beam.segments] == [(0.1, 0.05)]
     standing = ABAQUS[: ABAQUS.index("*Step")] + "*Step\n*Buckle\n1\n*Dload\n, GRAV, 1e4, -1., 0., 0.\n*End Step\n"
     factor = bc.analytic.buckling(imported(standing).beam).load_factor[0]
-    assert factor == pytest.approx(7.837347 * 1.05e6 / (471 * 8), rel=1e-6)
+    assert factor == pytest.approx(7.837347 * 1.05e6 / (471 * 8), rel=1e-6)  # Greenhill (1881)

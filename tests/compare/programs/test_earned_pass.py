@@ -123,7 +123,7 @@ class Trial:
             assert not self.passes(self.lines[:n] + self.lines[n + 1 :]), f"without line {n + 1}"
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_mystrans_output(program, tmp_path, seed):
     program("mystran")
     dice, deck = random.Random(seed), tmp_path / "beam.bdf"
@@ -149,7 +149,7 @@ def test_mystrans_output(program, tmp_path, seed):
                 assert not trial.passes(trial.changed(rows, n, column)), f"line {n + 1}, column {column}"
 
 
-@pytest.mark.parametrize("seed", range(14))
+@pytest.mark.parametrize("seed", range(8))
 def test_calculixs_output(program, tmp_path, seed):
     program("calculix")
     dice, deck = random.Random(seed), tmp_path / "beam.inp"

@@ -133,7 +133,7 @@ def test_opensees_three_bar_truss(ops):
     table = bc.check_model(ops, model_units="in,kip,s", tolerance=1e-9).table
     assert (table.verdict == "pass").all()
     assert table.query("node == '4'").reference.tolist() == pytest.approx(
-        0.0254 * np.array([0.530092777, -0.177893638])
+        0.0254 * np.array([0.530092777, -0.177893638])  # example 1.1 of the OpenSees manual
     )
 
 

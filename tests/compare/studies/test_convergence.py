@@ -72,6 +72,7 @@ def test_meshes_are_put_in_order_or_refused():
     ],
 )
 def test_celiks_examples(cells, values, status, expected):
+    """Celik et al. (2008), table 1."""
     row = bc.gci(pd.DataFrame({"cells": cells, "phi": values}), dimension=2).summary.iloc[0]
     assert row.status == status
     assert (round(row.observed_order, 2), round(row.extrapolated, 4), round(100 * row.gci, 1)) == expected
