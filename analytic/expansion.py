@@ -28,17 +28,17 @@ class Expansion:
     @cached_property
     def _states(self) -> Floats:
         """[4, k, power, solution, piece]."""
-        own = self.coefficients
-        mass, rotary = own["mass"] / self.scale, own["rotary"] / self.scale
+        coefficients = self.coefficients
+        mass, rotary = coefficients["mass"] / self.scale, coefficients["rotary"] / self.scale
         y = np.zeros((4, TERMS, _POWERS + 1, 4, len(self.h)))
         y[:, 0, 0] = np.eye(4)[..., None]
         for k in range(TERMS - 1):
             powers = (k + 1) // 2 + 1
             (w, theta, V, N), new = y[:, :, :powers], y[:, k + 1]
-            new[0, :powers] = _times(own["d"], theta, k) + _times(own["g"], V, k)
-            new[1, :powers] = _times(own["flexibility"], N, k)
-            new[2, :powers] = _times(own["winkler"], w, k)
-            new[3, :powers] = _times(own["dP"], theta, k) - _times(own["d"], V, k)
+            new[0, :powers] = _times(coefficients["d"], theta, k) + _times(coefficients["g"], V, k)
+            new[1, :powers] = _times(coefficients["flexibility"], N, k)
+            new[2, :powers] = _times(coefficients["winkler"], w, k)
+            new[3, :powers] = _times(coefficients["dP"], theta, k) - _times(coefficients["d"], V, k)
             new[2, 1 : powers + 1] -= _times(mass, w, k)
             new[3, 1 : powers + 1] -= _times(rotary, theta, k)
             new[:, : powers + 1] *= self.h / (k + 1)
@@ -61,10 +61,12 @@ class Expansion:
         return self._series[quantity]
 
     def _of(self, quantity: str) -> Floats:
-        (w, theta, V, N), own = self._states, self.coefficients
+        (w, theta, V, N), coefficients = self._states, self.coefficients
         if quantity not in ("shear", "slope"):
             return np.asarray(-N if quantity == "moment" else {"deflection": w, "rotation": theta}[quantity])
-        on_theta, on_V = (-own["dP"], own["d"]) if quantity == "shear" else (own["d"], own["g"])
+        on_theta, on_V = (
+            (-coefficients["dP"], coefficients["d"]) if quantity == "shear" else (coefficients["d"], coefficients["g"])
+        )
         return np.array([_times(on_theta, theta, k) + _times(on_V, V, k) for k in range(TERMS)])
 
     def at(self, omega2: Floats, table: Floats) -> Floats:

@@ -41,7 +41,11 @@ def static(beam: Beam) -> StaticResult: ...
 @overload
 def static(beam: Frame) -> FrameStaticResult: ...
 def static(beam: Beam | Frame) -> StaticResult | FrameStaticResult:
-    """Motions, section forces and reactions under the loads and settlements of a beam or a frame."""
+    """The exact motions (m, rad), section forces and reactions (N, N·m) of a `beam` or a frame under its loads.
+
+    Raises:
+        InputError: The structure is a mechanism, or is compressed past buckling.
+    """
     if isinstance(beam, Frame):
         with one_thread():
             return frames.static(beam)
@@ -53,7 +57,13 @@ def modal(beam: Beam, modes: int = 3) -> ModalResult: ...
 @overload
 def modal(beam: Frame, modes: int = 3, *, preload: bool = False) -> FrameModalResult: ...
 def modal(beam: Beam | Frame, modes: int = 3, *, preload: bool = False) -> ModalResult | FrameModalResult:
-    """The lowest modes, mass-normalised; rigid-body modes count, with omega = 0. A frame's loads may `preload` it."""
+    """The exact lowest `modes` of a `beam` or a frame, mass-normalised, with `omega` in rad/s.
+
+    Rigid-body modes count, with omega = 0. With `preload`, the axial forces of a frame's loads act.
+
+    Raises:
+        InputError: The structure has too few modes, or is compressed past buckling.
+    """
     if isinstance(beam, Frame):
         with one_thread():
             modes = read_count(modes, limits.MODES, "modal.modes")
@@ -68,7 +78,11 @@ def buckling(beam: Beam, modes: int = 1) -> BucklingResult: ...
 @overload
 def buckling(beam: Frame, modes: int = 1) -> FrameBucklingResult: ...
 def buckling(beam: Beam | Frame, modes: int = 1) -> BucklingResult | FrameBucklingResult:
-    """The lowest positive factors on a beam's compression, or on the axial forces that a frame's loads cause."""
+    """The exact lowest positive factors on a `beam`'s compression, or on the axial forces of a frame's loads.
+
+    Raises:
+        InputError: The structure is a mechanism, or has fewer than so many `modes` of buckling.
+    """
     if isinstance(beam, Frame):
         with one_thread():
             return frames.buckling_modes(frames.factors(beam), read_count(modes, limits.MODES, "buckling.modes"))
@@ -80,7 +94,11 @@ def harmonic(beam: Beam, harmonic: Harmonic) -> HarmonicResult: ...
 @overload
 def harmonic(beam: Frame, harmonic: Harmonic) -> FrameHarmonicResult: ...
 def harmonic(beam: Beam | Frame, harmonic: Harmonic) -> HarmonicResult | FrameHarmonicResult:
-    """Complex motions and section forces, for each frequency."""
+    """The exact complex motions and section forces of a `beam` or a frame, in SI, at each frequency of `harmonic`.
+
+    Raises:
+        InputError: Nothing loads the structure, or it is undamped and in resonance.
+    """
     if isinstance(beam, Frame):
         with one_thread():
             return frame_harmonics.harmonic(beam, tuned(beam, harmonic))
@@ -89,7 +107,13 @@ def harmonic(beam: Beam | Frame, harmonic: Harmonic) -> HarmonicResult | FrameHa
 
 @one_thread()
 def transient(beam: Beam, transient: Transient) -> TransientResult:
-    """Histories at 4,001 instants; peaks are found between them, and `at` takes any others."""
+    """The response of a `beam` to a `transient`, in SI, with no stepping in time.
+
+    Histories are at 4,001 instants. Peaks are found between them, and `at` takes any others.
+
+    Raises:
+        InputError: Nothing loads the structure, or the job is past a limit.
+    """
     settings = tuned(require_beam(beam, "transients"), transient)
     loaded, probes = driven(beam, settings), Probes.at_stations(moving_stations(beam, settings))
     loads = LoadSets.dynamic(loaded.loads, settings.base_acceleration)
@@ -97,9 +121,16 @@ def transient(beam: Beam, transient: Transient) -> TransientResult:
 
 
 def moving(beam: Beam, moving: Moving, *, progress: Progress | None = None, lean: bool = False) -> MovingResult:
-    """Histories at 2,001 instants; peaks are found between them, and `deflection_at` takes any others.
+    """The response of a `beam` to `moving` axles, in SI, with no stepping in time.
 
-    A `lean` result keeps no history but the deflection's.
+    Histories are at 2,001 instants. Peaks are found between them, and `deflection_at` takes any others.
+
+    Args:
+        progress: Called with the crossings done and their total.
+        lean: Keep no history but the deflection's.
+
+    Raises:
+        InputError: The structure is a mechanism, or the job is past a limit.
     """
     return moving_with_bare(beam, moving, progress, lean=lean, with_bare=False)
 

@@ -77,11 +77,11 @@ def graded(layout: Layout, factor: float = 1.0, loads: Callable[[Layout], Sequen
     raise InputError(f"the stiffness all but vanishes at x = {x:g} m; give the tip a larger size", "segment")
 
 
-def is_rough(own: Properties, factor: float, loads: Sequence[Any] = ()) -> Any:
+def is_rough(properties: Properties, factor: float, loads: Sequence[Any] = ()) -> Any:
     """For each interval, from its properties on `CIRCLE`, whether a pole is too near for its series."""
     with np.errstate(all="ignore"):
-        d = 1 / (1 + (own.pasternak - factor * own.compression) * own.shear_flexibility)
-        spectra = np.abs(np.fft.fft([1 / own.EI, d, *own[1:], *loads]))
+        d = 1 / (1 + (properties.pasternak - factor * properties.compression) * properties.shear_flexibility)
+        spectra = np.abs(np.fft.fft([1 / properties.EI, d, *properties[1:], *loads]))
     return ~(spectra[..., len(CIRCLE) // 2 :].max(axis=-1) <= _TAIL * spectra.max(axis=-1)).all(axis=0)
 
 
@@ -101,17 +101,17 @@ def _series_of_properties(layout: Layout, factors: Floats) -> dict[str, Floats]:
     if layout not in _in_series or _in_series[layout][0] != factors.tobytes():
         if layout not in _circles:
             _circles[layout] = layout.sample(CIRCLE)
-        own = _circles[layout]
-        axial = own.pasternak - factors[:, None, None] * own.compression
-        d = 1 / (1 + axial * own.shear_flexibility)
+        on_circle = _circles[layout]
+        axial = on_circle.pasternak - factors[:, None, None] * on_circle.compression
+        d = 1 / (1 + axial * on_circle.shear_flexibility)
         on_circles = {
             "d": d,
-            "g": d * own.shear_flexibility,
+            "g": d * on_circle.shear_flexibility,
             "dP": d * axial,
-            "flexibility": 1 / own.EI[None],
-            "winkler": own.winkler[None],
-            "mass": own.mass[None],
-            "rotary": own.rotary_inertia[None],
+            "flexibility": 1 / on_circle.EI[None],
+            "winkler": on_circle.winkler[None],
+            "mass": on_circle.mass[None],
+            "rotary": on_circle.rotary_inertia[None],
         }
         _in_series[layout] = factors.tobytes(), {name: taylor(values) for name, values in on_circles.items()}
     return _in_series[layout][1]
@@ -120,7 +120,7 @@ def _series_of_properties(layout: Layout, factors: Floats) -> dict[str, Floats]:
 @lru_cache(maxsize=6)
 def _expansion(layout: Layout, factor: float, h: bytes) -> Expansion:
     series = _series_of_properties(layout, np.array([factor]))
-    return Expansion({name: own[:, 0] for name, own in series.items()}, np.frombuffer(h))
+    return Expansion({name: terms[:, 0] for name, terms in series.items()}, np.frombuffer(h))
 
 
 class VaryingEquations(Equations):
@@ -131,12 +131,15 @@ class VaryingEquations(Equations):
     @cached_property
     def wavenumber(self) -> Floats:
         """The bound for a uniform beam with each interval's worst properties, which no varying one passes."""
-        own, omega2 = self.layout.sampled, np.abs(self.omega2)[:, None]
-        axial = own.pasternak - np.unique([self.factor.min(), self.factor.max()])[:, None, None] * own.compression
-        d = 1 / (1 + axial * own.shear_flexibility)
-        e, g, d = (np.abs(values).max(axis=(0, 2)) for values in (d * axial, d * own.shear_flexibility, d))
-        kappa, EI = own.winkler.max(axis=1) + omega2 * own.mass.max(axis=1), own.EI.min(axis=1)
-        second = (e + omega2 * own.rotary_inertia.max(axis=1)) / EI + g * kappa
+        properties, omega2 = self.layout.sampled, np.abs(self.omega2)[:, None]
+        axial = (
+            properties.pasternak
+            - np.unique([self.factor.min(), self.factor.max()])[:, None, None] * properties.compression
+        )
+        d = 1 / (1 + axial * properties.shear_flexibility)
+        e, g, d = (np.abs(values).max(axis=(0, 2)) for values in (d * axial, d * properties.shear_flexibility, d))
+        kappa, EI = properties.winkler.max(axis=1) + omega2 * properties.mass.max(axis=1), properties.EI.min(axis=1)
+        second = (e + omega2 * properties.rotary_inertia.max(axis=1)) / EI + g * kappa
         return np.asarray(np.sqrt(second / 2 + np.sqrt(second**2 / 4 + kappa * d**2 / EI)))
 
     def cut(self) -> tuple[Self, Pieces]:
@@ -148,13 +151,15 @@ class VaryingEquations(Equations):
         else:
             rounded = np.ceil(1.25 ** np.ceil(np.log(self.counts()) / np.log(1.25) - 1e-9) - 1e-9)
             counts = np.where(varies, rounded, self.counts()).astype(int)
-        own, known = np.where(varies, counts, 1), _cuts.setdefault(self.layout, {})
-        if own.tobytes() not in known:
+        divisions, known = np.where(varies, counts, 1), _cuts.setdefault(self.layout, {})
+        if divisions.tobytes() not in known:
             if len(known) > 20:
                 known.clear()
-            known[own.tobytes()] = _split(self.layout, own)
-        layout = known[own.tobytes()]
-        return type(self)(layout, self.omega2, self.factor), Pieces.of(layout, np.repeat(counts // own, own))
+            known[divisions.tobytes()] = _split(self.layout, divisions)
+        layout = known[divisions.tobytes()]
+        return type(self)(layout, self.omega2, self.factor), Pieces.of(
+            layout, np.repeat(counts // divisions, divisions)
+        )
 
     @cached_property
     def _factors(self) -> Floats:
@@ -163,14 +168,18 @@ class VaryingEquations(Equations):
     @cached_property
     def _coefficients(self) -> dict[str, Any]:
         """Each as a series, [k, trial or 1, interval]."""
-        own, omega2 = _series_of_properties(self.layout, self._factors), self.omega2[:, None]
+        series, omega2 = _series_of_properties(self.layout, self._factors), self.omega2[:, None]
 
         def less_inertia(stiffness: Floats, inertia: Floats) -> Any:
             count = max(len(stiffness), len(inertia))
             first, second = (np.pad(part, ((0, count - len(part)), (0, 0), (0, 0))) for part in (stiffness, inertia))
             return first - omega2 * second
 
-        return {**own, "kappa": less_inertia(own["winkler"], own["mass"]), "e": less_inertia(own["dP"], own["rotary"])}
+        return {
+            **series,
+            "kappa": less_inertia(series["winkler"], series["mass"]),
+            "e": less_inertia(series["dP"], series["rotary"]),
+        }
 
     def _expansion(self, h: Floats) -> Expansion | None:
         if len(self._factors) > 1 or not self.omega2.any():

@@ -19,7 +19,11 @@ __all__ = ["assert_solver_agrees"]
 def assert_solver_agrees(
     solver: Solver, case: CaseLike, *, tolerance: float | str = FE_TOLERANCE, elements: int | None = None
 ) -> None:
-    """Fail on rows out of tolerance, or on an answer that stops short. Skip if the whole case is declined."""
+    """Fail if a `solver`'s answer to a `case` is out of `tolerance`, or stops short. Skip if it declines the case.
+
+    Args:
+        elements: In place of the case's.
+    """
     __tracebackhide__ = True
     result = run(case, solver=solver, tolerance=tolerance, elements=elements, partial=True)
     failures = [f"{row.label}: {_failure(row)}" for row in result.rows if row.verdict == "fail"]

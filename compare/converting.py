@@ -23,15 +23,29 @@ def import_deck(
     dialect: str | None = None,
     whole: bool = False,
 ) -> Case:
-    """The beam or the frame of a Nastran, Abaqus or CalculiX deck; with `whole`, a frame even if it is straight.
+    """The beam or the frame of the Nastran, Abaqus or CalculiX deck at `path`, as a case in SI.
 
-    `model_units` names its length, force and time: 'mm,N,s'.
+    Args:
+        model_units: The deck's length, force and time, as in "mm,N,s".
+        plane, subcase, dialect: The direction in which a beam deflects, one subcase, and the deck's program.
+        whole: Give a frame, even if it is straight.
+
+    Raises:
+        InputError: The deck holds something that cannot be modelled. The message gives its line.
     """
     return read_deck(path, model_units, plane, dialect, whole=whole or None).whole(subcase)
 
 
 def export_deck(case: CaseLike, to: str, analysis: str | None = None, *, line_loads: bool = False) -> str:
-    """One analysis of the case as a `nastran` or `calculix` deck, in SI, on the case's mesh."""
+    """The text of one `analysis` of a `case` as a deck, in SI and on the case's mesh.
+
+    Args:
+        to: "nastran" or "calculix".
+        line_loads: Write distributed loads as such, and not as their equivalents at the nodes.
+
+    Raises:
+        InputError: The program cannot hold the case.
+    """
     case = as_case(case)
     with located(key="--to", file=case.file):
         to = read_choice(to, WRITERS)
@@ -41,9 +55,9 @@ def export_deck(case: CaseLike, to: str, analysis: str | None = None, *, line_lo
         name = read_choice(analysis or case.analyses[0], KINDS)
         if name not in case.analyses:
             raise InputError(f"the case has no [{name}] table; add one, or choose one of {', '.join(case.analyses)}")
-    own = kind_of(case, name)(case)
-    own.refuse_early()
-    job = replace(own.job(mesh_of(case)), stations=tuple(getattr(own.settings, "stations", ())))
+    chosen = kind_of(case, name)(case)
+    chosen.refuse_early()
+    job = replace(chosen.job(mesh_of(case)), stations=tuple(getattr(chosen.settings, "stations", ())))
     try:
         deck = WRITERS[to](job, line_loads=line_loads)
     except Declined as declined:

@@ -71,7 +71,7 @@ class Deck:
 
 def _unsettled(supports: list[dict[str, Any]] | None) -> list[dict[str, Any]] | None:
     """Modes do not feel a settlement."""
-    return supports and [{key: value for key, value in own.items() if key != "settlement"} for own in supports]
+    return supports and [{key: value for key, value in support.items() if key != "settlement"} for support in supports]
 
 
 def read_deck(

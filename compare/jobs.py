@@ -98,7 +98,15 @@ def _start_worker() -> None:
 
 @contextmanager
 def workers(jobs: int = 1, scheduler: str | None = None, seconds: float = float("inf")) -> Iterator[Executor | None]:
-    """An executor on `jobs` local processes or a Dask cluster; None if about `seconds` of work is too little."""
+    """A context that gives an executor for the functions that solve, and stops it afterwards.
+
+    Args:
+        jobs, scheduler: So many local processes, or the address of a Dask cluster.
+        seconds: The work that is expected. If it is too little to share, the context gives None.
+
+    Raises:
+        InputError: The scheduler cannot be reached, or Dask is not installed.
+    """
     if jobs < 1:
         raise InputError(f"must be 1 or more, not {jobs}", "--jobs")
     if scheduler and jobs > 1:

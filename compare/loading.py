@@ -13,6 +13,7 @@ _FOLDER = resources.files(f"{__package__}.suite.cases")
 
 
 def example_names() -> list[str]:
+    """The names of the built-in cases, which `load` and every command take."""
     return sorted(entry.name.removesuffix(".toml") for entry in _FOLDER.iterdir() if entry.name.endswith(".toml"))
 
 
@@ -31,7 +32,7 @@ def example_case(name: str) -> Case:
 
 
 def load(case: str | os.PathLike[str]) -> Case:
-    """The case in this file, or else the built-in case of this name."""
+    """The `case` in this file, or else the built-in case of this name. Raises `InputError` if there is no valid one."""
     name = os.fspath(case)
     if os.path.isfile(name) or (Path(name).name != name or Path(name).suffix == ".toml"):  # noqa: PTH113
         return read_case(case)

@@ -34,8 +34,8 @@ def with_causes(rows: list[Row], analyses: list[Analysis[Any]], trials: dict[str
     causes: dict[str | None, str] = {}
     with collected():  # the run has given its warnings
         for analysis in analyses:
-            own = [row for row in failed if row.analysis == analysis.name]
-            if own and (cause := _rough_reference(analysis, trials[analysis.name], own)):
+            of_analysis = [row for row in failed if row.analysis == analysis.name]
+            if of_analysis and (cause := _rough_reference(analysis, trials[analysis.name], of_analysis)):
                 causes[analysis.name] = cause
         if others := [row for row in failed if row.analysis not in causes]:
             judgeable = [analysis for analysis in analyses if analysis.name not in causes]
@@ -73,7 +73,9 @@ class _Search:
         self.best, self.most_tried = self.error, ""
 
     def cause(self) -> str:
-        stepped = [own.name for own in self.failing if own.name in self.case.stepped and own.settings.steps]
+        stepped = [
+            analysis.name for analysis in self.failing if analysis.name in self.case.stepped and analysis.settings.steps
+        ]
         if stepped and (cure := self._with_other_steps(self.case.fem, stepped)):
             return f"the time step: {cure}"
         for fem in self._finer_meshes():
@@ -98,12 +100,16 @@ class _Search:
 
     def _finer_meshes(self) -> Iterator[Fem]:
         """The same element first; then high-order ones, from the size at which it failed."""
-        own, size = self.case.fem, max(int(self.trials[analysis.name].elements) for analysis in self.failing)
+        settings, size = self.case.fem, max(int(self.trials[analysis.name].elements) for analysis in self.failing)
         most = _MOST_UNKNOWNS_IN_TIME if self.case.stepped else _MOST_UNKNOWNS
-        kinds = [own] if own.element == "high-order" else [own, own.replace(element="high-order", mass="consistent")]
+        kinds = (
+            [settings]
+            if settings.element == "high-order"
+            else [settings, settings.replace(element="high-order", mass="consistent")]
+        )
         for kind in kinds:
             view = view_of(self.case.replace(fem=kind))
-            for doublings in range(1 if kind is own else 0, _MOST_DOUBLINGS + 1):
+            for doublings in range(1 if kind is settings else 0, _MOST_DOUBLINGS + 1):
                 count = size * 2**doublings
                 if self.spent > _MOST_ROUGH_SECONDS or count > view.most or view.unknowns(count) > most:
                     break

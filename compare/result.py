@@ -113,7 +113,7 @@ class Result:
     @property
     def coverage(self) -> "pd.DataFrame":
         """What was asked for and what the files hold, each with its state."""
-        return _frame([asdict(entry) for entry in self.account], [own.name for own in fields(Entry)])
+        return _frame([asdict(entry) for entry in self.account], [field.name for field in fields(Entry)])
 
     @property
     def table(self) -> "pd.DataFrame":
@@ -179,7 +179,7 @@ def _frame(records: Records, columns: list[str] | None = None) -> "pd.DataFrame"
 
 
 def load_result(path: str | os.PathLike[str]) -> Result:
-    """A result saved with `--format json` or `to_json`, ready to be rendered again."""
+    """The result that `--format json` or `to_json` saved at `path`. Raises `InputError` if the file is not one."""
     from pydantic import TypeAdapter
 
     file = os.fspath(path)

@@ -35,8 +35,8 @@ class Row:
 
     @classmethod
     def from_flat(cls, flat: dict[str, Any]) -> Self:
-        own = {key: value for key, value in flat.items() if key in (*COLUMNS, "cause")}
-        return cls(**own, varied={key: value for key, value in flat.items() if key not in own})
+        known = {key: value for key, value in flat.items() if key in (*COLUMNS, "cause")}
+        return cls(**known, varied={key: value for key, value in flat.items() if key not in known})
 
     def with_columns(self, columns: dict[str, Setting]) -> Self:
         return replace(self, varied=self.varied | columns)
@@ -162,7 +162,7 @@ class Target:
         within = error is not None and max(abs(error), self.error_estimate) <= tolerance
         return Row(
             case=case,
-            **{key: own for key, own in self.identity.items() if key in COLUMNS},
+            **{key: value for key, value in self.identity.items() if key in COLUMNS},
             varied=columns,
             method=method,
             value=float(abs(value) if phased else value.real) if known else None,

@@ -43,9 +43,21 @@ def run(
     progress: Progress | None = None,
     partial: bool = False,
 ) -> Result:
-    """The error table of one case or several. A `solver` is on trial in place of ours; several get a scoreboard.
+    """Solve by finite elements and exactly, and set the answers side by side.
 
-    `partial` lets a result pass although the solver declined an analysis, or stopped short.
+    Args:
+        cases: One or several, each a case, or its file or built-in name.
+        elements, theory, tolerance: In place of each case's.
+        solver: One on trial in place of our elements, or its short name. Several get a scoreboard.
+        executor: Runs the jobs side by side; see `workers`.
+        progress: Called with the work done and the total.
+        partial: Let the result pass although the solver declined an analysis, or stopped short.
+
+    Returns:
+        A result whose `table` has a row for each quantity, in SI.
+
+    Raises:
+        InputError: A case cannot be read or solved, or is past a limit.
     """
     given = [cases] if isinstance(cases, Case | str | os.PathLike) else cases
     chosen = [as_case(case).overridden(elements=elements, theory=theory, tolerance=tolerance) for case in given]
@@ -69,7 +81,7 @@ def tabulate(
             if is_suite:
                 rows = [_held_tight(row) for solved in work for row in solved.rows]
             else:
-                rows = [row for own in work for row in with_causes(own.rows, own.analyses, own.trials)]
+                rows = [row for share in work for row in with_causes(share.rows, share.analyses, share.trials)]
             _describe_solver(result, name, each, cases)
             if len(solvers) > 1:
                 seconds = {key: sum(solved.seconds.get(key, 0) for solved in work) for key in KINDS}
@@ -141,13 +153,13 @@ def solve(
     for analysis in (analysis for solved in work for analysis in solved.analyses):
         analysis.refuse_early()
         parts[analysis] = analysis.parts()
-    is_one_piece = executor is None and len(cases) == 1 and all(len(own) == 1 for own in parts.values())
+    is_one_piece = executor is None and len(cases) == 1 and all(len(pieces) == 1 for pieces in parts.values())
     within = progress if is_one_piece else None
     jobs: dict[tuple[Analysis[Any], str], Callable[[], Any]] = {}
-    for analysis, own in parts.items():
+    for analysis, pieces in parts.items():
         if solver:  # without its exact answer, which need not travel
             jobs[analysis, "outcome"] = functools.partial(ask, solver, type(analysis)(analysis.case))
-        for part in own:
+        for part in pieces:
             if not solver:
                 jobs[part, "trial"] = functools.partial(part.solve_as_asked, mesh_of(analysis.case), within)
             if not known:

@@ -12,17 +12,17 @@ def scores(solver: str, version: str, rows: list[Row], seconds: dict[str, float]
     for row in rows:
         by_analysis[row.analysis or ""].append(row)
     records: Records = []
-    for analysis, own in by_analysis.items():
-        errors = [abs(row.error) for row in own if row.error is not None]
+    for analysis, of_analysis in by_analysis.items():
+        errors = [abs(row.error) for row in of_analysis if row.error is not None]
         records.append(
             {
                 "solver": solver,
                 "version": version or None,
                 "analysis": analysis,
-                "cases": len({row.case for row in own}),
-                "attempted": len({row.case for row in own if row.verdict != "skipped"}),
-                "passed": sum(row.verdict == "pass" for row in own),
-                "failed": sum(row.verdict == "fail" for row in own),
+                "cases": len({row.case for row in of_analysis}),
+                "attempted": len({row.case for row in of_analysis if row.verdict != "skipped"}),
+                "passed": sum(row.verdict == "pass" for row in of_analysis),
+                "failed": sum(row.verdict == "fail" for row in of_analysis),
                 "worst_error": max(errors, default=None),
                 "median_error": median(errors) if errors else None,
                 "seconds": seconds.get(analysis) or None,

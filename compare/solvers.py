@@ -59,14 +59,14 @@ def account_of_analyses(rows: list[Row], *, may_decline: bool = False) -> list[E
                 row
             )
     entries = []
-    for step, own in by_analysis.items():
-        unanswered = [row for row in own if row.quantity is None and row.verdict]
+    for step, step_outputs in by_analysis.items():
+        unanswered = [row for row in step_outputs if row.quantity is None and row.verdict]
         if not unanswered:
             entries.append(Entry("asked", step, "judged", "", 1, 1, ANALYSES_ASKED, step))
         else:
             state: State = "not compared" if may_decline and unanswered[0].verdict == "skipped" else "missing"
             entries.append(Entry("asked", step, state, unanswered[0].note or "", 0, 1, ANALYSES_ASKED, step))
-        left_out = dict.fromkeys(row.quantity for row in own if row.quantity and row.verdict == "skipped")
+        left_out = dict.fromkeys(row.quantity for row in step_outputs if row.quantity and row.verdict == "skipped")
         entries += [Entry("asked", name, "not compared", "the solver does not give it", step=step) for name in left_out]
     return entries
 

@@ -102,18 +102,18 @@ def rod_family(kind: str, flexibility: Floats) -> Family:
     return Family(kind, w, 0 * w, deformation, both, np.zeros((len(flexibility), len(interior))))
 
 
-def integrated(uniform: Family, own: Properties, h: Floats) -> Family:
+def integrated(uniform: Family, properties: Properties, h: Floats) -> Family:
     """The same element with properties that vary, given at Gauss points."""
-    xi, weights = gauss(own.EI.shape[1])
+    xi, weights = gauss(properties.EI.shape[1])
     # The interior states, then those of unit offset and of unit bend.
     states = np.zeros((uniform.unknowns - 2, uniform.unknowns))
     states[:-2, 4:], states[-2, 2], states[-1, [1, 3]] = np.eye(uniform.unknowns - 4), 1, (-0.5, 0.5)
     w, theta = states @ uniform.deflection, states @ uniform.rotation
     at = np.vander(xi, w.shape[-1], increasing=True).T
-    strains = [(derivative(theta) / h[:, None, None] @ at, own.EI)]
-    if own.shear_flexibility.all():
+    strains = [(derivative(theta) / h[:, None, None] @ at, properties.EI)]
+    if properties.shear_flexibility.all():
         shear_at = np.vander(0 * xi + 0.5, w.shape[-1], increasing=True).T if uniform.kind == "linear-reduced" else at
-        strains.append(((derivative(w) / h[:, None, None] - theta) @ shear_at, 1 / own.shear_flexibility))
+        strains.append(((derivative(w) / h[:, None, None] - theta) @ shear_at, 1 / properties.shear_flexibility))
     energy = sum((strain * (stiffness * weights * h[:, None])[:, None]) @ strain.mT for strain, stiffness in strains)
 
     # energy = L D Lᵀ, so the unknowns Lᵀ × (interior, offset, bend) have the diagonal energy D.

@@ -19,7 +19,7 @@ def _in_each_member(frame: Frame, elements: Elements) -> int:
 
 
 def divisions(beam: Beam | Frame, elements: Elements = None, modes: int = 1, *, frequency: float = 0.0) -> list[int]:
-    """How many elements each interval between a beam's joints gets, or each member of a frame.
+    """How many elements each interval between a `beam`'s joints gets, or each member of a frame.
 
     Without `elements`, a beam gets its default for so many `modes`, and for resonance up to `frequency` (Hz).
     """
@@ -29,7 +29,11 @@ def divisions(beam: Beam | Frame, elements: Elements = None, modes: int = 1, *, 
 
 
 def nodes(beam: Beam | Frame, elements: Elements = None, modes: int = 1) -> Floats:
-    """The mesh's nodes, in m: x along a beam; or [node, axis], a frame's own and then those inside each member."""
+    """The mesh's nodes, in m: x along a `beam`; or [node, axis], a frame's own and then those inside each member.
+
+    Args:
+        elements, modes: As for `divisions`.
+    """
     if not isinstance(beam, Frame):
         return mesh.nodes(beam, elements, modes)
     layout, count = layout_of(beam), _in_each_member(beam, elements)
@@ -46,9 +50,12 @@ def matrices(
     mass: str = "consistent",
     taper: str = "integrated",
 ) -> tuple[sparse.csr_array, sparse.csr_array]:
-    """The assembled K and M over the free unknowns, in SI.
+    """The assembled K and M of a `beam` or a frame over the free unknowns, in SI.
 
     A beam's are in order along it: w, θ, then interior ones. A frame's start with the free motions of its own nodes.
+
+    Args:
+        elements, element, mass, taper: As for `modal`.
     """
     if not isinstance(beam, Frame):
         return vibration.matrices(beam, elements, element=element, mass=mass, taper=taper)
@@ -59,7 +66,7 @@ def matrices(
 
 
 def unknowns(beam: Beam | Frame, elements: Elements = None, *, element: str = "standard") -> int:
-    """The order of K."""
+    """The order of K for a `beam` or a frame, with `elements` and `element` as for `static`."""
     if not isinstance(beam, Frame):
         return vibration.unknowns(beam, elements, element=element)
     return int(

@@ -30,7 +30,12 @@ def static(beam: Frame, elements: int | None = None, *, element: str = ..., tape
 def static(
     beam: Beam | Frame, elements: Any = None, *, element: str = "standard", taper: str = "integrated"
 ) -> StaticResult | FrameStaticResult:
-    """Motions, section forces and reactions. A load needs no node under it."""
+    """As `analytic.static`, for a `beam` or a frame, by finite elements. A load needs no node under it.
+
+    Args:
+        elements: For a beam, a total or a count for each interval between joints. For a frame, each member's count.
+        element, taper: As in `Fem`.
+    """
     if isinstance(beam, Frame):
         with one_thread():
             settings = Fem(element=element, taper=taper)
@@ -63,7 +68,12 @@ def modal(
     taper: str = "integrated",
     preload: bool = False,
 ) -> ModalResult | FrameModalResult:
-    """The lowest modes, mass-normalised; rigid-body modes count, with omega = 0. A frame's loads may `preload` it."""
+    """As `analytic.modal`, by finite elements. A count of negative pivots proves that no mode is missed.
+
+    Args:
+        beam, modes, preload: As for `analytic.modal`.
+        elements, element, mass, taper: As for `static`, and in `Fem`.
+    """
     if isinstance(beam, Frame):
         with one_thread():
             settings = Fem(element=element, mass=mass, taper=taper)
@@ -86,7 +96,12 @@ def buckling(
 def buckling(
     beam: Beam | Frame, modes: int = 1, elements: Any = None, *, element: str = "standard", taper: str = "integrated"
 ) -> BucklingResult | FrameBucklingResult:
-    """The lowest positive factors on a beam's compression, or on the axial forces that a frame's loads cause."""
+    """As `analytic.buckling`, by finite elements.
+
+    Args:
+        beam, modes: As for `analytic.buckling`.
+        elements, element, taper: As for `static`.
+    """
     if isinstance(beam, Frame):
         with one_thread():
             settings = Fem(element=element, taper=taper)
@@ -117,7 +132,12 @@ def harmonic(
     mass: str = "consistent",
     taper: str = "integrated",
 ) -> HarmonicResult | FrameHarmonicResult:
-    """Complex motions and section forces, for each frequency."""
+    """As `analytic.harmonic`, by finite elements.
+
+    Args:
+        beam, harmonic: As for `analytic.harmonic`.
+        elements, element, mass, taper: As for `modal`.
+    """
     if isinstance(beam, Frame):
         with one_thread():
             settings = Fem(element=element, mass=mass, taper=taper)

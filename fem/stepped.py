@@ -53,7 +53,13 @@ def transient(
     mass: str = "consistent",
     taper: str = "integrated",
 ) -> TransientResult:
-    """Histories at every step. Without `steps`, here or in `transient`, the step is halved until it is safe."""
+    """As `analytic.transient`, by finite elements and Newmark's scheme, with histories at every step.
+
+    Args:
+        beam, transient: As for `analytic.transient`.
+        steps: Over the whole time. Without them, here or in `transient`, the step is halved until it is safe.
+        elements, element, mass, taper: As for `modal`.
+    """
     transient = tuned(require_beam(beam, "transients"), transient)
     settings = transient if steps is None else transient.replace(steps=steps)
     return transients_on(beam, settings, elements, Fem(element=element, mass=mass, taper=taper)).solve()
@@ -73,9 +79,14 @@ def moving(
     progress: Progress | None = None,
     lean: bool = False,
 ) -> MovingResult:
-    """Histories at every step. Without `steps`, here or in `moving`, the step is halved until it is safe.
+    """As `analytic.moving`, by finite elements and Newmark's scheme, with histories at every step.
 
-    A `lean` result keeps no history but the deflection's, at about 2,000 of the steps.
+    Args:
+        beam, moving, progress: As for `analytic.moving`.
+        steps: Over the whole time. Without them, here or in `moving`, the step is halved until it is safe.
+        elements, element, mass, taper: As for `modal`.
+        method: Step the "modal" equations or the "direct" ones; "auto" takes the faster.
+        lean: Keep no history but the deflection's, at about 2,000 of the steps.
     """
     moving = tuned(require_beam(beam, "moving loads"), moving)
     if steps is not None:

@@ -60,7 +60,11 @@ def _default_analyses(structure: Beam | Frame) -> dict[str, Record]:
 
 
 class Report(Record):
-    """The title block of a report. What is left out is a blank to fill in by hand."""
+    """The title block of a report. What is left out is a blank to fill in by hand.
+
+    Args:
+        project, document, revision, prepared_by, checked_by, date: Text.
+    """
 
     project: _Entry = ""
     document: _Entry = ""
@@ -71,7 +75,17 @@ class Report(Record):
 
 
 class Case(Record):
-    """With no analysis given, `modal` runs where there is mass and `static` where there are loads."""
+    """A structure, and the analyses to make of it.
+
+    Args:
+        beam, frame: One of the two.
+        static, modal, buckling, moving, harmonic, transient: Each that is given is run. With none, `modal` runs where
+            there is mass, and `static` where there are loads.
+        fem: The mesh.
+        tolerance: On every row's relative error: "1%", or a fraction.
+        published, formulas: Outside figures to judge, and whether to judge the papers' approximate formulas.
+        title, source, report, file: Text for tables, reports and messages.
+    """
 
     title: str = ""
     source: str = ""
@@ -224,7 +238,7 @@ class Case(Record):
     @property
     def stepped(self) -> dict[str, Stepped]:
         """The settings of the analyses that take time steps."""
-        return {name: own for name in self.analyses if isinstance(own := getattr(self, name), Stepped)}
+        return {name: settings for name in self.analyses if isinstance(settings := getattr(self, name), Stepped)}
 
     @property
     def most_modes(self) -> int:
@@ -271,8 +285,10 @@ class Case(Record):
                 changes["published"] = ()
         if tolerance is not None:
             changes["tolerance"] = tolerance
-            own = {name: getattr(self, name) for name in self.analyses}
-            changes |= {name: settings.replace(tolerance=None) for name, settings in own.items() if settings.tolerance}
+            sections = {name: getattr(self, name) for name in self.analyses}
+            changes |= {
+                name: settings.replace(tolerance=None) for name, settings in sections.items() if settings.tolerance
+            }
         copy = self.replace(**changes)
         for key, message in copy._warnings({} if tolerance is None else {"tolerance": tolerance}):
             copy.keep_warning(key, message)

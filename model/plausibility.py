@@ -112,7 +112,9 @@ def _unused_loads(case: Case, analyses: Collection[str]) -> Iterator[str]:
 def _history_warnings(case: Case) -> Iterator[str]:
     """A file of forces gives factors on the loads, which must then be one of its unit."""
     unit = case.transient.history_unit if case.transient else ""
-    sizes = [size_in(unit, own) for own in (units.FORCE, units.MOMENT, units.FORCE_PER_LENGTH)] if unit else []
+    sizes = (
+        [size_in(unit, dimension) for dimension in (units.FORCE, units.MOMENT, units.FORCE_PER_LENGTH)] if unit else []
+    )
     size = next(filter(None, sizes), None)
     values = [np.abs(load.value).max() for load in case.straight.loads if isinstance(load, VARYING_LOADS)]
     if size and not np.isclose(values, size, rtol=1e-6).any():

@@ -179,24 +179,24 @@ def joined(parts: Sequence[MovingResult], axis: int) -> MovingResult:
     first = parts[0]
     if len(parts) == 1:
         return first
-    own: dict[str, Any] = {name: [getattr(part, name) for part in parts] for name in vars(first)}
+    merged: dict[str, Any] = {name: [getattr(part, name) for part in parts] for name in vars(first)}
     apart = ("speeds", "time", "stations", "static_deflection")
-    arrays = [name for name, values in own.items() if isinstance(values[0], np.ndarray) and name not in apart]
-    changes: dict[str, Any] = {name: np.concatenate(own[name], axis) for name in arrays}
-    changes |= {name: np.concatenate(own[name]) for name in apart[2 * axis : 2 * axis + 2]}
+    arrays = [name for name, values in merged.items() if isinstance(values[0], np.ndarray) and name not in apart]
+    changes: dict[str, Any] = {name: np.concatenate(merged[name], axis) for name in arrays}
+    changes |= {name: np.concatenate(merged[name]) for name in apart[2 * axis : 2 * axis + 2]}
     if axis == 0:
-        changes |= {name: tuple(chain(*own[name])) for name in ("trains", "directions")}
-        changes["static_deflection"] = np.max(own["static_deflection"], axis=0)
+        changes |= {name: tuple(chain(*merged[name])) for name in ("trains", "directions")}
+        changes["static_deflection"] = np.max(merged["static_deflection"], axis=0)
     for name, choose in (("modes", max), ("steps", max), ("critical_speed", min)):
-        changes[name] = choose((value for value in own[name] if value is not None), default=None)
+        changes[name] = choose((value for value in merged[name] if value is not None), default=None)
     if first.bare:
-        changes["bare"] = joined(own["bare"], axis)
+        changes["bare"] = joined(merged["bare"], axis)
     if first.elements:  # each part may have settled on a mesh of its own
         finest = max(parts, key=lambda part: (part.element == "high-order", part.elements or 0))
         changes |= {"elements": finest.elements, "element": finest.element}
     if first.deflection_at:
         rows = [len(part.speeds) for part in parts] if axis == 0 else None
-        changes["deflection_at"] = partial(_joined_history, own["deflection_at"], rows)
+        changes["deflection_at"] = partial(_joined_history, merged["deflection_at"], rows)
     return replace(first, **changes)
 
 

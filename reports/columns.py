@@ -37,4 +37,4 @@ def plain(value: Setting) -> str:
 def measured(name: str, unit: str, value: Callable[[Any], float | None]) -> Column:
     """A column of positions or speeds, in the reader's units."""
     shown, size = display_unit(unit, 1)
-    return f"{name} [{shown}]", True, lambda item: "" if (own := value(item)) is None else f"{own / size:.5g}"
+    return f"{name} [{shown}]", True, lambda item: "" if (measure := value(item)) is None else f"{measure / size:.5g}"

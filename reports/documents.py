@@ -174,10 +174,10 @@ def _suite_cases(result: Result) -> list[Block]:
     for source, group in groupby(enumerate(result.cases, start=1), key=lambda item: item[1].source):
         cases = list(group)
         blocks.append(Heading(source, 2, f"source-{cases[0][0]}"))
-        own = [row for _, case in cases for row in rows[case.name]]
-        if len(cases) >= _LEAST_FAMILY and len({row.analysis for row in own}) == 1:
+        of_cases = [row for _, case in cases for row in rows[case.name]]
+        if len(cases) >= _LEAST_FAMILY and len({row.analysis for row in of_cases}) == 1:
             hint = Text(f"A family of {len(cases)} cases; 'beamcheck example' prints the inputs of each.", "note")
-            blocks += [hint, _picture(family_chart(own)), error_table(own)]
+            blocks += [hint, _picture(family_chart(of_cases)), error_table(of_cases)]
             continue
         for number, case in cases:
             fails = any(row.verdict == "fail" for row in rows[case.name])

@@ -205,7 +205,7 @@ def draw_beam(subject: Case | Beam, ax: "Axes", nodes: Sequence[float] = ()) -> 
     if isinstance(subject, Case):
         if subject.moving:
             _axles(pen, subject.moving, length)
-        if any(own and own.base_acceleration for own in (subject.harmonic, subject.transient)):
+        if any(settings and settings.base_acceleration for settings in (subject.harmonic, subject.transient)):
             pen.label(0.1, -5.6, "↕ base shaken", _LOAD)
         ax.set_title(shorten(one_line(subject.title), 70, placeholder="…"), fontsize="medium", **LITERAL)
 

@@ -22,7 +22,7 @@ def _axes(ax: "Axes | None") -> "Axes":
 
 
 def plot_beam(subject: Case | Beam | Frame, ax: "Axes | None" = None) -> "Axes":
-    """The beam or the frame, with its supports, springs, hinges, masses, bed and loads."""
+    """Draw a `subject` with its supports, springs, hinges, masses, bed and loads, on `ax` or on new axes."""
     ax = _axes(ax)
     if isinstance(subject, Beam) or (isinstance(subject, Case) and subject.beam):
         draw_beam(subject, ax)
@@ -32,7 +32,12 @@ def plot_beam(subject: Case | Beam | Frame, ax: "Axes | None" = None) -> "Axes":
 
 
 def plot(result: Result, kind: str, panel: str | None = None, ax: "Axes | None" = None, *, case: int = 0) -> "Axes":
-    """One panel (by default the first) of one of the result's charts; `figure_names` lists them."""
+    """Draw one chart of a `result`, and return its axes. Raises `InputError` if there is no such chart.
+
+    Args:
+        kind, panel: Names from `figure_names`. The default panel is the first.
+        ax, case: Matplotlib axes to draw on; and which of the result's cases, from 0.
+    """
     panels = _panels(result, case).get(kind)
     if not panels or (panel and panel not in panels):
         raise InputError(f"this result has no such figure; it has {figure_names(result, case=case)}", kind)
@@ -43,7 +48,7 @@ def plot(result: Result, kind: str, panel: str | None = None, ax: "Axes | None" 
 
 
 def figure_names(result: Result, *, case: int = 0) -> dict[str, list[str]]:
-    """The kinds of chart that `plot` can draw from this result, each with its panels."""
+    """The kinds of chart that `plot` can draw from one `case` of a `result`, each with its panels."""
     return {kind: list(panels) for kind, panels in _panels(result, case).items()}
 
 

@@ -90,7 +90,7 @@ def _distance(result: Result) -> list[str]:
         return [f"{who} equal to {reference} to round-off, {allowed}."]
     if row.verdict == "fail" and abs(row.error or 0) <= (row.tolerance or 0):
         return [f"The reference is too rough to judge {_where(result, row)}, {allowed}."]
-    bound = "at most " if all(abs(own.error or 0) <= abs(row.error or 0) for own in rows) else ""
+    bound = "at most " if all(abs(other.error or 0) <= abs(row.error or 0) for other in rows) else ""
     return [f"{who} {bound}{error_text(row.error, signed=False)} from {reference}, {allowed}: {_where(result, row)}."]
 
 
@@ -144,9 +144,9 @@ def _mesh(result: Result) -> list[str]:
 def _convergence(result: Result) -> list[str]:
     sentences = []
     for refined in dict.fromkeys(str(row["refined"]) for row in result.summary_rows):
-        own: list[dict[str, Any]] = [row for row in result.summary_rows if row["refined"] == refined]
+        of_refinement: list[dict[str, Any]] = [row for row in result.summary_rows if row["refined"] == refined]
         what = "With more elements" if refined == "elements" else "With more time steps"
-        changing = [row for row in own if row["status"] != "exact"]
+        changing = [row for row in of_refinement if row["status"] != "exact"]
         if not changing:
             sentences.append(f"{what} nothing changes: every quantity is exact to round-off.")
             continue
@@ -194,8 +194,8 @@ def _coarsest_level(rows: list[Row], refined: str, allowed: dict[str | None, flo
         if row.error is not None:
             levels[row.varied[refined]].append(row)
     coarsest = None
-    for size, own in reversed(levels.items()):
-        if not own or any(abs(row.error or 0) > allowed.get(row.analysis, 0) for row in own):
+    for size, at_level in reversed(levels.items()):
+        if not at_level or any(abs(row.error or 0) > allowed.get(row.analysis, 0) for row in at_level):
             break
         coarsest = size
     return coarsest

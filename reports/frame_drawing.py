@@ -197,7 +197,7 @@ class _Sketch:
             # A name goes to the first free corner of its node; in a crowd, the long ones are left out.
             for corner in (half + 1.4j, -half + 1.4j, half - 1.4j, -half - 1.4j):
                 centre = place + corner + 0.5 * np.sign(corner.real)
-                gaps = [(centre - other, half + own) for other, own in taken]
+                gaps = [(centre - other, half + box) for other, box in taken]
                 if all(abs(gap.real) > width or abs(gap.imag) > 1.9 for gap, width in gaps):
                     taken.append((centre, half))
                     self.labels.append((self.size * centre, text, COLOURS[0]))
@@ -237,7 +237,7 @@ def draw_frame(subject: Case | Frame, ax: "Axes") -> None:
     ax.margins(0.04)
     ax.set_aspect("equal")
     ax.set_axis_off()
-    extents = " × ".join(with_unit(float(own), POSITION) for own in np.ptp(list(frame.nodes.values()), axis=0))
+    extents = " × ".join(with_unit(float(extent), POSITION) for extent in np.ptp(list(frame.nodes.values()), axis=0))
     title = shorten(one_line(subject.title), 60, placeholder="…") if isinstance(subject, Case) else ""
     ax.set_title(f"{title} ({extents})" if title else extents, fontsize="medium", **LITERAL)
 

@@ -66,11 +66,11 @@ def inputs_table(inputs: dict[str, Any]) -> Table:
         "properties",
     )
     for part in ("segment", "member", "support", "hinge", "link", "equation", "mass", "load"):
-        own = [
+        described = [
             [f"{part} {number}", _described(entry, _UNITS | _OWN_UNITS.get(entry.get("type", part), {}))]
             for number, entry in enumerate(inputs.get(part, ()), start=1)
         ]
-        rows += _first_of(own, part) if "nodes" in inputs else own
+        rows += _first_of(described, part) if "nodes" in inputs else described
     for part in ("axial", "fem", *ANALYSES):
         if inputs.get(part):
             rows.append([part, _described(inputs[part], _UNITS)])
@@ -91,8 +91,8 @@ def _described(entry: dict[str, Any], units: dict[str, str]) -> str:
 
 def _value(key: str, value: Any, units: dict[str, str]) -> str:
     if isinstance(value, dict):
-        own = _SETTLEMENTS if key == "settlement" else _SPRINGS | dict.fromkeys("yz", units.get(key, ""))
-        return f"({_described(value, units | own)})"
+        inner_units = _SETTLEMENTS if key == "settlement" else _SPRINGS | dict.fromkeys("yz", units.get(key, ""))
+        return f"({_described(value, units | inner_units)})"
     if key == "ratio":
         return f"{100 * value:g}%"
     if key == "rayleigh_damping":

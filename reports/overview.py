@@ -78,8 +78,8 @@ def family_chart(rows: list[Row]) -> Chart:
     """For each case of a family, its worst computed error beside its worst printed one."""
     names, series = list(dict.fromkeys(row.case for row in rows)), []
     kinds = {"computed": on_trial(rows), "printed": [row for row in rows if row.method == "published"]}
-    for group, (kind, own) in enumerate(kinds.items()):
-        worst = {row.case: _error(row) for row in sorted(own, key=_error)}
+    for group, (kind, of_kind) in enumerate(kinds.items()):
+        worst = {row.case: _error(row) for row in sorted(of_kind, key=_error)}
         series.append(Series.of(kind, "points", list(worst.values()), [names.index(name) for name in worst], group))
     panel = Panel("errors", "|error|", "", series, log_x=True, y_names=names)
     return Chart("overview", "The worst error of each case: of the solver, and of the printed figures.", [panel])

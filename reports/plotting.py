@@ -190,15 +190,15 @@ def chart_figure(chart: Chart) -> "Figure":
 
     panels = chart.panels
     labels = [[_legend_text(series) for series in panel.series if series.label] for panel in panels]
-    shared = all(set(own) <= set(labels[0]) for own in labels)
-    longest = min(max((len(label) for own in labels for label in own), default=0), _LEGEND_WIDTH)
+    shared = all(set(label) <= set(labels[0]) for label in labels)
+    longest = min(max((len(label) for text in labels for label in text), default=0), _LEGEND_WIDTH)
     stacked = chart.kind in ("static", "history", "transient", "harmonic") and not panels[0].is_drawing
     across = 1 if stacked or (longest > 36 and not shared) else _panels_across(panels)
     down = ceil(len(panels) / across)
     shares = [0.55 if panel.y_label == ERROR_STRIP else 1 for panel in panels] if across == 1 else [1] * down
     height = 0.5 + sum(shares) * _panel_height(panels, stacked=stacked)
     if not shared:
-        height += down * (0.17 * max(sum(1 + label.count("\n") for label in own) for own in labels))
+        height += down * (0.17 * max(sum(1 + label.count("\n") for label in text) for text in labels))
     figure = Figure((WIDTH, height), layout="constrained")
     grid = figure.add_gridspec(down, across, height_ratios=shares)
     for number, panel in enumerate(panels, start=1):

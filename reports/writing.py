@@ -65,7 +65,16 @@ def require_writable(path: str | os.PathLike[str]) -> Path:
 def write_report(
     result: Result, path: str | os.PathLike[str], *, units: str = "si", progress: Progress | None = None
 ) -> Path:
-    """The ending of `path` chooses the format. Markdown's figures go into a folder beside it."""
+    """Write a report of a `result`, whole or not at all, and return its path.
+
+    Args:
+        path: Its ending chooses the format. Markdown's figures go into a folder beside it.
+        units: "si" or "us".
+        progress: Called with the work done and the total.
+
+    Raises:
+        InputError: The ending is unknown, or the file cannot be written.
+    """
     target = require_writable(path)
     with shown_in(units):
         blocks = full(result)

@@ -58,8 +58,12 @@ def _slopes(batch: Batch) -> Floats:
 
 def _shear_limit(layout: Layout) -> float:
     """The factor at which a segment's compression uses up its shear stiffness."""
-    own = graded(layout, 0.0).sampled if layout.shear_flexibility.any() else layout.sampled
-    demand = (own.compression * own.shear_flexibility / (1 + own.pasternak * own.shear_flexibility)).max()
+    properties = graded(layout, 0.0).sampled if layout.shear_flexibility.any() else layout.sampled
+    demand = (
+        properties.compression
+        * properties.shear_flexibility
+        / (1 + properties.pasternak * properties.shear_flexibility)
+    ).max()
     return float(1 / demand) if demand > 0 else np.inf
 
 

@@ -79,8 +79,8 @@ class Junctions:
                 residual[:, 1:] -= np.einsum("tpij,tpj->tpi", self.left[:, 1:], ends)
             residual /= self._row_size
             residual[:, -1, :2] = residual[:, -1, 2:]
-            for own, (lu, pivots), rows in zip(states, factors, residual, strict=True):
-                own += self._substitute(lu, _BAND, _BAND, rows.ravel()[2:-2], pivots)[0].reshape(-1, 4) * self.scale
+            for state, (lu, pivots), rows in zip(states, factors, residual, strict=True):
+                state += self._substitute(lu, _BAND, _BAND, rows.ravel()[2:-2], pivots)[0].reshape(-1, 4) * self.scale
         return states
 
     def null_space(self, trial: int, size: int) -> Floats:

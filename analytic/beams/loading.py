@@ -41,12 +41,12 @@ class Loading:
 def dynamic_loading(beam: Beam | None, base_acceleration: float, layout: Layout, pieces: Pieces) -> Loading:
     """The beam's loads, and the inertia of all its mass on an accelerating base."""
     none = np.zeros((1, len(layout.x)))
-    own = Loading.of(beam, layout, pieces) if beam else Loading(none, none, np.zeros((1, 1, len(pieces))))
+    of_loads = Loading.of(beam, layout, pieces) if beam else Loading(none, none, np.zeros((1, 1, len(pieces))))
     if not base_acceleration:
-        return own
+        return of_loads
     mass = taylor(layout.sample(CIRCLE).mass) if layout.varies.any() else layout.mass[None]
-    intensity = add_series(own.intensity, -base_acceleration * mass[:, None, pieces.interval])
-    return Loading(own.forces - base_acceleration * layout.point_mass, own.couples, intensity)
+    intensity = add_series(of_loads.intensity, -base_acceleration * mass[:, None, pieces.interval])
+    return Loading(of_loads.forces - base_acceleration * layout.point_mass, of_loads.couples, intensity)
 
 
 def add_series(first: Any, second: Any) -> Any:

@@ -84,7 +84,7 @@ def loaded_layout(beam: Beam) -> Layout:
     ]
     layout = Layout.of(beam, [*load_points(beam), *(x for span in spans for x in np.linspace(*span, 9))])
     require_stable(layout)
-    return graded(layout, 1.0, lambda own: on_circles(beam, own.x))
+    return graded(layout, 1.0, lambda points: on_circles(beam, points.x))
 
 
 def static(beam: Beam) -> StaticResult:

@@ -80,8 +80,8 @@ class Assembly:
         springs, used, size = self.layout.springs, self.deforms[:, 2:].ravel(), self.layout.frame.length
         blocks = self.at_rest[self.equations.kind_of, 2:, 2:]
         flexibility, stiffness = (
-            sparse.block_diag([block_diagonal(own)[used][:, used], sparse.diags_array(diagonal)], format="csr")
-            for own, diagonal in ((inverse_2x2(blocks), 1 / springs.stiffness), (blocks, springs.stiffness))
+            sparse.block_diag([block_diagonal(matrix)[used][:, used], sparse.diags_array(diagonal)], format="csr")
+            for matrix, diagonal in ((inverse_2x2(blocks), 1 / springs.stiffness), (blocks, springs.stiffness))
         )
         turns = np.column_stack([self.division.kind == TWIST, self.division.bends]).ravel()[used]
         of_springs = np.sqrt(springs.rows.power(2) @ self.layout.freedom_scale**2)
@@ -109,8 +109,8 @@ class Assembly:
 
     def dynamic(self, remainder: Any, omega2: complex, factor: float) -> Matrix:
         """D on the free unknowns, from the pieces' part of it."""
-        (mass, geometric_stiffness), own = self.nodal, self._free_coordinates
-        whole = own.T @ (block_diagonal(remainder[self.equations.kind_of]) @ own)
+        (mass, geometric_stiffness), coordinates = self.nodal, self._free_coordinates
+        whole = coordinates.T @ (block_diagonal(remainder[self.equations.kind_of]) @ coordinates)
         if mass.nnz or geometric_stiffness.nnz:
             on_u = self.constraint_matrix[: self.layout.size]
             whole = whole - on_u.T @ (omega2 * mass + factor * geometric_stiffness) @ on_u
@@ -125,9 +125,9 @@ class Cutter:
 
     def __init__(self, division: Division, freedom: Freedom) -> None:
         self.division, self.freedom = division, freedom
-        own = division.strands.sampled
+        properties = division.strands.sampled
         self._depends_on_factor = bool(
-            (division.strands.whole.varies[:, None] * own.compression * own.shear_flexibility).any()
+            (division.strands.whole.varies[:, None] * properties.compression * properties.shear_flexibility).any()
         )
         self._graded: tuple[float, PieceEquations] | None = None
         self._last: tuple[Floats, Assembly] | None = None

@@ -32,12 +32,12 @@ def peaks(function: Callable[[Floats], Floats], grid: Floats, sampled: Floats | 
     lift = np.where(crests, around[:, 2:] - around[:, :-2], 0) ** 2 / (8 * curvature)
     ranked = np.argsort(np.where(crests, -size - lift, 0), axis=1, kind="stable")[:, :_CANDIDATES]
     row, rank = np.nonzero(np.take_along_axis(crests, ranked, axis=1))
-    centre, reach = grid[ranked[row, rank]], np.diff(grid).max()
+    centre, radius = grid[ranked[row, rank]], np.diff(grid).max()
     for _ in range(5 if len(row) else 0):
-        points = np.clip(centre[:, None] + reach * _ZOOM, grid[0], grid[-1])
+        points = np.clip(centre[:, None] + radius * _ZOOM, grid[0], grid[-1])
         values = np.abs(function(points.ravel())).reshape(len(size), *points.shape)[row, np.arange(len(row))]
         np.maximum.at(best, row, values.max(axis=1))
-        centre, reach = points[np.arange(len(row)), values.argmax(axis=1)], reach / 6
+        centre, radius = points[np.arange(len(row)), values.argmax(axis=1)], radius / 6
         highest = values.max(axis=1) == best[row]
         place[row[highest]] = centre[highest]
     return np.asarray(best), place

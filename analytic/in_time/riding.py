@@ -56,10 +56,12 @@ class _Stages:
         )
         self.from_f = np.ascontiguousarray(np.array([h**2 * _A @ _A @ inverse, h * _A @ inverse]).transpose(0, 2, 3, 1))
         """[Q or V, stage, stage of f, mode]."""
-        reach = h * _NODES[:, None]
-        self.from_q, self.from_v = ((self.from_f * -own).sum(axis=2) for own in (omega2, damping + omega2 * reach))
+        elapsed = h * _NODES[:, None]
+        self.from_q, self.from_v = (
+            (self.from_f * -coefficient).sum(axis=2) for coefficient in (omega2, damping + omega2 * elapsed)
+        )
         self.from_q[0] += 1
-        self.from_v += np.array([reach, np.ones_like(reach)])
+        self.from_v += np.array([elapsed, np.ones_like(elapsed)])
         self.to_end = np.ascontiguousarray(self.from_f[:, 2])
 
     def coupling(self, on_q: Floats, delay: Floats, shape: Floats, modes: slice = slice(None)) -> Floats:
@@ -93,8 +95,8 @@ class RidingResponse:
         omega2 = np.concatenate([group.modes.omega2 for group in groups])
         a0, a1 = moving.rayleigh
         damping = 2 * (moving.damping_ratio or 0) * np.sqrt(omega2) + a0 + a1 * omega2
-        own = np.zeros(len(convoy.axles))
-        self.omega2, self.damping, self.modes = np.append(omega2, own), np.append(damping, own), len(omega2)
+        per_axle = np.zeros(len(convoy.axles))
+        self.omega2, self.damping, self.modes = np.append(omega2, per_axle), np.append(damping, per_axle), len(omega2)
         self.state = np.zeros((2, len(self.omega2)))
         self.turns_to_tension = False
         shapes = np.concatenate([group.shapes for group in groups], axis=-1)
@@ -132,9 +134,11 @@ class RidingResponse:
             values, first = np.zeros((len(near), 3 * len(starts), len(kept))), 0
             for group in self.groups:
                 assert isinstance(group.modes, BeamModes)
-                own = group.modes.along(quantity, x.transpose(2, 0, 1).ravel())
-                values[..., first : first + own.shape[1]] = own.reshape(len(near), 3 * len(starts), own.shape[1])
-                first += own.shape[1]
+                of_group = group.modes.along(quantity, x.transpose(2, 0, 1).ravel())
+                values[..., first : first + of_group.shape[1]] = of_group.reshape(
+                    len(near), 3 * len(starts), of_group.shape[1]
+                )
+                first += of_group.shape[1]
             return values.reshape(len(near), len(starts), 3, len(kept)).transpose(1, 2, 0, 3)
 
         shape, delay, rides = along("deflection"), (damper / spring)[:, None], (mass > 0)[:, None]
@@ -144,8 +148,8 @@ class RidingResponse:
         stages = _Stages(self.omega2[kept], self.damping[kept], h)
         coupling = stages.coupling(on_q, delay, shape) * rides[..., None]
         # A static force acts as D would, but not on its own mass.
-        own = slice(modes, None)
-        on_own_mass = stages.coupling(on_q[..., own], delay, shape[..., own], own) * rides[..., None]
+        of_masses = slice(modes, None)
+        on_own_mass = stages.coupling(on_q[..., of_masses], delay, shape[..., of_masses], of_masses) * rides[..., None]
         size = 3 * len(near)
         bare = ((coupling - on_own_mass) @ convoy.forces[near]).sum(axis=-1).reshape(len(starts), size, 1)
         yielding = np.diag(np.tile(np.where(mass, 1 / spring, 1), 3))

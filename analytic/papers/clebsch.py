@@ -146,7 +146,7 @@ def solve(beam: Beam) -> BracketEquation:
 
     loads = _load_terms(beam)
     matrix = np.array([[_derivative([u], np.array(x), order) for u in unknowns] for x, order, _, _ in conditions])
-    matrix += np.diag([own for _, _, own, _ in conditions])
+    matrix += np.diag([origin for _, _, origin, _ in conditions])
     targets = [target - _derivative(loads, np.array(x), order) for x, order, _, target in conditions]
     solved = [u._replace(value=float(v)) for u, v in zip(unknowns, np.linalg.solve(matrix, targets), strict=True)]
     values = {term.symbol: term.value for term in solved}

@@ -133,6 +133,6 @@ def export(
     """Print a case as another program's deck, in SI, on the case's mesh."""
     with messages():
         with progress_bar("writing"):
-            own = case_with(case, elements=elements, theory=theory, mass=mass)
-            deck = bc.export_deck(own, to, analysis, line_loads=line_loads)
+            changed = case_with(case, elements=elements, theory=theory, mass=mass)
+            deck = bc.export_deck(changed, to, analysis, line_loads=line_loads)
         write_out(deck)

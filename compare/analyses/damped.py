@@ -18,9 +18,9 @@ class DampedAnalysis(Analysis[Solution]):
     def __init__(self, case: Case) -> None:
         settings = getattr(case, self.name)
         with located(file=case.file):
-            own = tuned(case.structure, settings)
-        self.is_tuned = own is not settings
-        super().__init__(case.replace(**{self.name: own}) if self.is_tuned else case)
+            damping = tuned(case.structure, settings)
+        self.is_tuned = damping is not settings
+        super().__init__(case.replace(**{self.name: damping}) if self.is_tuned else case)
 
     def describe(self, record: CaseRecord, trial: Solution | None) -> None:
         if self.is_tuned:

@@ -8,9 +8,9 @@ from ...model.settings.analyses import ANALYSES
 
 
 def features(case: Case) -> dict[str, bool]:
-    own = _of_frame(case.frame) if case.frame else _of_beam(case.straight)
-    theories = {name: own.pop(name) for name in THEORIES}
-    return {**theories, **{analysis: analysis in case.analyses for analysis in ANALYSES}, **own, **_of_settings(case)}
+    named = _of_frame(case.frame) if case.frame else _of_beam(case.straight)
+    theories = {name: named.pop(name) for name in THEORIES}
+    return {**theories, **{analysis: analysis in case.analyses for analysis in ANALYSES}, **named, **_of_settings(case)}
 
 
 def _of_beam(beam: Beam) -> dict[str, bool]:
@@ -54,7 +54,9 @@ def _of_frame(frame: Frame) -> dict[str, bool]:
         "release": any(span.release for span in frame.spans),
         "link": bool(frame.links or frame.equations),
         "section shape": any("section" in properties.keys for properties in section_properties),
-        **{f"{kind} support": any(own.type == kind for own in frame.supports) for kind in ("pinned", "clamped")},
+        **{
+            f"{kind} support": any(support.type == kind for support in frame.supports) for kind in ("pinned", "clamped")
+        },
         "settlement": any(support.settlement for support in frame.supports),
         "point mass": bool(frame.masses),
         "Winkler bed": any(properties.has("winkler") for properties in section_properties),

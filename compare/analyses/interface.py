@@ -263,5 +263,5 @@ class Dataset(ABC):
 
     def values(self, quantity: str, solution: Any = None) -> Floats:
         """All of a quantity's values: the listing's, or a solution's at the same places."""
-        own = [samples for samples in self.listing.samples if samples.quantity == quantity]
-        return np.concatenate([each.values if solution is None else self.read(solution, each) for each in own])
+        matching = [samples for samples in self.listing.samples if samples.quantity == quantity]
+        return np.concatenate([each.values if solution is None else self.read(solution, each) for each in matching])

@@ -148,11 +148,11 @@ def _heavier(beam: Beam) -> Iterator[tuple[str, Beam]]:
     for g, unit in GRAVITY.items():
         masses = [mass.replace(value=g * mass.value, rotary_inertia=g * mass.rotary_inertia) for mass in beam.masses]
         keys = ("density", "mass_per_length", "rotary_inertia")
-        own = [
+        segments = [
             s.replace(**{key: np.multiply(g, getattr(s, key)) for key in keys if getattr(s, key)})
             for s in beam.segments
         ]
-        yield f"the beam's own mass (g in {unit})", beam.replace(segments=own)
+        yield f"the beam's own mass (g in {unit})", beam.replace(segments=segments)
         if masses:
             yield f"the point masses (g in {unit})", beam.replace(masses=masses)
-            yield f"every mass (g in {unit})", beam.replace(masses=masses, segments=own)
+            yield f"every mass (g in {unit})", beam.replace(masses=masses, segments=segments)

@@ -84,7 +84,9 @@ def _of_requests(subject: Subject, step: Step, sources: list[Source]) -> Iterato
             ]
     asked: dict[tuple[str, str], set[int]] = defaultdict(set)
     requests = step.requests
-    if step.analysis != "static" and any(own.results and own.results.modes_follow_first_step for own in sources):
+    if step.analysis != "static" and any(
+        source.results and source.results.modes_follow_first_step for source in sources
+    ):
         requests = next(iter(subject.steps.values())).requests
     for request in requests:
         if request.file in placers:

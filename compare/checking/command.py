@@ -50,12 +50,26 @@ def check(
     partial: bool = False,
     whole: bool = False,
 ) -> Result:
-    """Rows with method `external` for each file of modes, fields or histories; failures get a diagnosis.
+    """Judge another program's results against the exact answer, and diagnose what fails.
 
-    A deck may stand for the case. `up_positive` means that a plain table's deflection is positive up and its
-    rotation anticlockwise. `match="nearest"` pairs each exact mode with the nearest in the file.
-    `partial` lets a result pass although something that was asked for is missing. `whole` judges the deck of a
-    straight beam as a frame, so that both planes, stretching and twist count.
+    Args:
+        case: A case, its file or built-in name, or a deck.
+        results: Files of modes, fields or histories: a program's own, or plain tables.
+        columns, column_units, decimal, sheet: How to read a plain table, where it does not say.
+        up_positive, flip: A table's deflection is positive up and its rotation anticlockwise; quantities to negate.
+        station, speed, analysis: What a table's history belongs to, in m and m/s.
+        match: "order", or "nearest" to pair each exact mode with the nearest in the file.
+        model_units: The length, force and time of a deck or a listing, as in "mm,N,s".
+        nodes, plane, subcase, dialect: A file of the nodes' places, and the direction, subcase and program of a deck.
+        whole: Judge the deck of a straight beam as a frame.
+        theory, tolerance: In place of the case's.
+        partial: Let the result pass although something that was asked for is missing.
+
+    Returns:
+        A result whose rows have the method "external", in SI.
+
+    Raises:
+        InputError: A file cannot be read, is ambiguous, or does not fit the case.
     """
     with located(key="--match"):
         nearest = read_choice(match, ("order", "nearest")) == "nearest"
@@ -66,8 +80,8 @@ def check(
     options = ModelOptions(model_units, nodes, plane, subcase, dialect, theory, tolerance, whole or None)
     options = _settled_by_files(options, native, reading, all_native=len(native) == len(contents))
 
-    def read_and_judge(own: ModelOptions) -> Result:
-        subject = read_subject(case, own)
+    def read_and_judge(model_options: ModelOptions) -> Result:
+        subject = read_subject(case, model_options)
         return judged(subject, read_sources(contents, native, subject, file_options), nearest=nearest)
 
     result = _as_beam_or_else_whole(read_and_judge, options) if is_deck(case) else read_and_judge(options)
@@ -118,14 +132,14 @@ def _native_files(contents: Mapping[str, bytes], reading: Reading) -> dict[str, 
     """A workbook whose columns the user has named is a plain table, whoever wrote it."""
     sheets = not (reading.columns or reading.units or reading.sheet)
     found = {file: native_file(Path(file), content, sheets=sheets) for file, content in contents.items()}
-    return {file: own for file, own in found.items() if own}
+    return {file: contents for file, contents in found.items() if contents}
 
 
 def _settled_by_files(
     options: ModelOptions, native: Mapping[str, NativeFile], reading: Reading, *, all_native: bool
 ) -> ModelOptions:
     """A listing shows its deck's dialect, and naming its column of deflection names its plane."""
-    dialects = [own.dialect for own in native.values() if own.dialect]
+    dialects = [outputs.dialect for outputs in native.values() if outputs.dialect]
     if dialects and not options.dialect:
         options = replace(options, dialect=dialects[0])
     planes = [name for role, name in reading.named if role == "deflection"]

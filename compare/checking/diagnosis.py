@@ -55,8 +55,8 @@ def diagnose(data: Dataset, failing: list[str], nodes: list[float], signs: Signs
         if cause.misfit > fits[quantity].precision:
             text += f" (to within {percent(cause.misfit)})"
         if cause.refined and not cause.flips:
-            own = [fit for name, fit in fits.items() if (other := causes[name]) and other.text == cause.text]
-            text += _mesh_advice(own, cause.refined)
+            alike = [fit for name, fit in fits.items() if (other := causes[name]) and other.text == cause.text]
+            text += _mesh_advice(alike, cause.refined)
         if cause.flips:
             text += f"; {advice}"
         findings[quantity] = Finding(f"likely cause: {text}", text)
@@ -102,7 +102,9 @@ class _Fit:
     def __init__(self, data: Dataset, quantity: str) -> None:
         self.data, self.quantity = data, quantity
         self.values, self.exact = data.values(quantity), data.values(quantity, data.analysis.exact)
-        self.rounding = np.concatenate([own.rounding for own in data.listing.samples if own.quantity == quantity])
+        self.rounding = np.concatenate(
+            [samples.rounding for samples in data.listing.samples if samples.quantity == quantity]
+        )
         self.precision = _ARITHMETIC + 2 * min(self._relative(self.rounding, self.values), _GOOD_MESH)
 
     def _relative(self, differences: Floats, predicted: Floats) -> float:

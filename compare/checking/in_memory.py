@@ -32,10 +32,20 @@ def check_model(
     mass_direction: str | None = None,
     gravity: float | None = None,
 ) -> Result:
-    """The results that `openseespy.opensees`, or a solved `Pynite.FEModel3D`, holds against the exact ones.
+    """Judge the results that a solved model holds against the exact answer. The model is left as it was.
 
-    `eigenvalues` are those that OpenSeesPy's `eigen` returned. `mass_combo`, `mass_direction` and `gravity` are
-    those that PyNite's `analyze_modal` was given. The model is left as it was.
+    Args:
+        model: `openseespy.opensees`, or a `Pynite.FEModel3D`.
+        model_units: Its length, force and time, as in "mm,N,s".
+        eigenvalues: Those that OpenSeesPy's `eigen` returned.
+        mass_combo, mass_direction, gravity: Those that PyNite's `analyze_modal` was given.
+        tolerance: "1%", or a fraction.
+
+    Returns:
+        A result whose rows have the method "external", in SI.
+
+    Raises:
+        InputError: The model holds no results, or something that cannot be read.
     """
     live, deck = _read(
         model, model_units, eigenvalues, MassSource(mass_combo, mass_direction, gravity), needs_results=True
@@ -58,7 +68,15 @@ def import_model(
     mass_direction: str | None = None,
     gravity: float | None = None,
 ) -> Case:
-    """The same model as a case, solved or not. `combo` chooses one of PyNite's load combinations."""
+    """A `model` of OpenSeesPy or PyNite, solved or not, as a case in SI.
+
+    Args:
+        combo: One of PyNite's load combinations.
+        model_units, mass_combo, mass_direction, gravity: As for `check_model`.
+
+    Raises:
+        InputError: The model holds something that cannot be read.
+    """
     _, deck = _read(model, model_units, None, MassSource(mass_combo, mass_direction, gravity), needs_results=False)
     numbers = {step.name: number for number, step in deck.steps.items() if step.name}
     if not deck.steps:

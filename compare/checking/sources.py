@@ -82,7 +82,8 @@ def read_own_output(source: Source, results: Results, subject: Subject, options:
     for step, output in _paired(results, subject, options):
         placer, listing = place(results, output, subject.geometry, subject.cases[step], units, subject.steps.get(step))
         samples = [
-            replace(own, values=-own.values) if own.quantity in signs.flipped else own for own in listing.samples
+            replace(samples, values=-samples.values) if samples.quantity in signs.flipped else samples
+            for samples in listing.samples
         ]
         listing = replace(listing, samples=samples, speed=options.speed)
         source.parts.append(Part(step, listing, signs, placer.account, placer))

@@ -34,9 +34,18 @@ def converge(
     progress: Progress | None = None,
     partial: bool = False,
 ) -> Result:
-    """`table` holds every level, with verdicts on the finest; `summary` has one row for each quantity.
+    """Refine the mesh, and in time the step, each with the other fixed, and measure the order of convergence.
 
-    Given neither list, the mesh is refined, and for a moving load the step too, each with the other fixed.
+    Args:
+        case: A case, or its file or built-in name.
+        elements, steps: The levels. Given one list, only that is refined.
+        solver, executor, progress, partial: As for `run`.
+
+    Returns:
+        A result whose `table` holds every level, with verdicts on the finest. `summary` has a row for each quantity.
+
+    Raises:
+        InputError: The case or the levels cannot be used.
     """
     case = as_case(case)
     solver = as_solver(solver)

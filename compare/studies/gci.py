@@ -32,9 +32,19 @@ def gci(
     decimal: str | None = None,
     sheet: str | None = None,
 ) -> Result:
-    """`summary` for each column of values beside `h` or `elements`, from a file, a dict or a DataFrame.
+    """The observed order and the grid convergence index of results on several meshes, with no exact answer.
 
-    Counts become sizes as N^(−1/dimension). With a `tolerance`, a GCI above it, or none at all, fails.
+    Args:
+        results: A file, a dict or a DataFrame, with columns of values beside `h` or `elements`.
+        dimension: Counts of elements become sizes as N^(−1/dimension).
+        tolerance: A GCI above it, or none at all, fails.
+        columns, decimal, sheet: How to read a file, where it does not say.
+
+    Returns:
+        A result whose `summary` has a row for each column of values.
+
+    Raises:
+        InputError: The table cannot be read, or has too few meshes.
     """
     dimension = read_count(dimension, 3, "--dimension")
     with located(key="--tolerance"):

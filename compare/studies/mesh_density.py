@@ -41,10 +41,20 @@ def mesh(
     progress: Progress | None = None,
     partial: bool = False,
 ) -> Result:
-    """`elements` (and `steps`) is the smallest that meets the target, or None; `table` confirms it.
+    """Find the smallest mesh, and in time the fewest steps, that meet a target.
 
-    `benchmark` lists error against cost, also for each formulation in `compare`: an element, a kind of
-    mass, both as 'linear-reduced/lumped', or 'all'.
+    Args:
+        case: A case, or its file or built-in name.
+        target: On the relative error: "0.1%", or a fraction.
+        compare: Formulations to search too: an element, a kind of mass, both as "linear-reduced/lumped", or "all".
+        solver, executor, progress, partial: As for `run`.
+
+    Returns:
+        A result with `elements` and `steps`, or None for them if the target was not met. Its `table` confirms them,
+        and its `benchmark` lists error against cost.
+
+    Raises:
+        InputError: The case or a formulation cannot be used.
     """
     with located(key="--target"):
         goal = read_tolerance(target)
@@ -55,13 +65,13 @@ def mesh(
     searches = run_jobs(
         [functools.partial(_search, variant, solver) for variant in _variants(case, compare)], executor, progress
     )
-    own = searches[0]
-    governing = worst(own.rows)
-    result = Result("mesh", own.rows, [own.record], solver=name_of(solver), warnings=given_earlier([case]))
-    for message in own.warnings:
+    first = searches[0]
+    governing = worst(first.rows)
+    result = Result("mesh", first.rows, [first.record], solver=name_of(solver), warnings=given_earlier([case]))
+    for message in first.warnings:
         warn(message)
-    if own.met:
-        result.elements, result.steps = own.level.elements, own.level.steps
+    if first.met:
+        result.elements, result.steps = first.level.elements, first.level.steps
     result.governing = governing.label if governing else None
     result.notes = [search.finding for search in searches]
     result.benchmark_rows = [row for search in searches for row in search.benchmark]

@@ -51,10 +51,19 @@ def sweep(
     progress: Progress | None = None,
     partial: bool = False,
 ) -> Result:
-    """The rows of every combination of `vary`'s values, each key being a column.
+    """Run a case at every combination of some of its values.
 
-    A point that cannot be solved gets one failing row with the reason. Finished points are appended to
-    `checkpoint`, and are not solved again while their inputs and the versions stay the same.
+    Args:
+        case: A case, or its file or built-in name.
+        vary: The values to try, by their keys' paths in the case file, as "segment.2.winkler".
+        checkpoint: A file of finished points, which are not solved again while their inputs and the versions hold.
+        solver, executor, progress, partial: As for `run`.
+
+    Returns:
+        A result whose `table` has a column for each key. A point that cannot be solved has one failing row.
+
+    Raises:
+        InputError: The case cannot be read, or a key is unknown.
     """
     case = as_case(case)
     solver = as_solver(solver)
@@ -75,8 +84,8 @@ def sweep(
     result = Result("sweep", cases=[record(case)], solver=name_of(solver), warnings=given_earlier([case]))
     messages: dict[str, None] = {}
     for mark, (point, settings) in zip(prints, points, strict=True):
-        rows, own = journal.finished[mark] if isinstance(point, Case) else ([_failed(case, solver, point)], [])
-        messages |= dict.fromkeys(own)
+        rows, said = journal.finished[mark] if isinstance(point, Case) else ([_failed(case, solver, point)], [])
+        messages |= dict.fromkeys(said)
         columns = {f"case.{key}" if key in COLUMNS else key: value for key, value in settings.items()}
         result.rows += [row.with_columns(columns) for row in rows]
     for message in list(messages)[:_MOST_WARNINGS]:
@@ -181,11 +190,11 @@ def _charts(rows: list[Row]) -> list[Chart]:
     names = [] if numeric else list(dict.fromkeys(str(row.varied[along]) for row in rows))
     charts = []
     for analysis in dict.fromkeys(row.analysis for row in rows):
-        own = [row for row in rows if row.analysis == analysis]
-        lead = next((row for row in own if row.quantity == "max_deflection"), own[0])
+        of_analysis = [row for row in rows if row.analysis == analysis]
+        lead = next((row for row in of_analysis if row.quantity == "max_deflection"), of_analysis[0])
         values: dict[str, dict[float, float]] = defaultdict(dict)
         errors: dict[str, dict[float, float]] = defaultdict(dict)
-        for row in own:
+        for row in of_analysis:
             x = names.index(str(row.varied[along])) if names else float(row.varied[along] or 0)
             others = [f"{key} = {_short(row.varied[key])}" for key in keys if key != along]
             curve = errors[", ".join([row.method, *others])]

@@ -97,14 +97,18 @@ def follow(refiner: Refiner, refined: str, levels: list[Level], finer_step: Leve
     ]
     sizes = [int(getattr(level, refined)) for level in levels]
     in_time = {name: settings.order_in_time for name, settings in refiner.case.stepped.items()}
-    orders = in_time if refined == "steps" else {name: own.expected_order() for name, own in refiner.analyses.items()}
+    orders = (
+        in_time
+        if refined == "steps"
+        else {name: analysis.expected_order() for name, analysis in refiner.analyses.items()}
+    )
     tracks = []
     for key, (target, _) in by_key[-2].items():
         if not all(key in found and np.isfinite(found[key][1]) for found in by_key):
             continue
         series = [found[key] for found in by_key]
         if target.quantity == "history":  # it is no value at one place, so the size of its error is followed
-            *values, finer = (abs(value - own.reference) for own, value in series)
+            *values, finer = (abs(value - level.reference) for level, value in series)
             target = replace(target, reference=0.0)
         else:
             *values, finer = (value for _, value in series)

@@ -22,6 +22,10 @@ def suite() -> list[Case]:
 def validate(
     *, solver: Solvers = None, executor: Executor | None = None, progress: Progress | None = None, partial: bool = False
 ) -> Result:
-    """Our solvers and the published values, or else one `solver` or several, against the exact answers."""
+    """Run the built-in suite: our solvers and the published values, or else other solvers, against the exact answers.
+
+    Args:
+        solver, executor, progress, partial: As for `run`.
+    """
     result = tabulate(suite(), solver, executor, progress, is_suite=True)
     return replace(result, kind="validate", partial=partial, charts=[] if solver else paper_charts())

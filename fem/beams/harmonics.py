@@ -58,10 +58,10 @@ def harmonic(
 def _by_modes(beam: Beam, drive: Drive, omega: Floats, zeta: float, shift: float) -> tuple[Floats, Floats]:
     """The remainder is static; or for a loose beam, that of K + shift × M."""
     omega2, shapes = modes_for_response(BeamModalModel(beam, drive.stiffness.structure), float(omega.max()))
-    own, remainder = omega2[:, None], drive.solve(-shift)[:, None]
-    receptance = 1 / (own - omega**2 + 2j * zeta * np.sqrt(own) * omega)
-    q = (drive.nodal @ shapes)[:, None] * (receptance - 1 / (own + shift))
-    return remainder + shapes @ q, shapes @ (own * q) - shift * remainder
+    squares, remainder = omega2[:, None], drive.solve(-shift)[:, None]
+    receptance = 1 / (squares - omega**2 + 2j * zeta * np.sqrt(squares) * omega)
+    q = (drive.nodal @ shapes)[:, None] * (receptance - 1 / (squares + shift))
+    return remainder + shapes @ q, shapes @ (squares * q) - shift * remainder
 
 
 @dataclass(frozen=True, eq=False)

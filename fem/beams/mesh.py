@@ -91,12 +91,18 @@ def _divide(layout: Layout, elements: Elements, modes: int) -> Ints:
 
 def _default(layout: Layout, modes: int) -> int:
     """Six elements to a half wave, and three to a decay length of the bed, of a taut beam or of a taper's EI."""
-    own = layout.sampled
-    tension = np.abs(own.pasternak - own.compression)
-    decay_rate = np.maximum((np.abs(own.winkler) / own.EI) ** 0.25, np.sqrt(tension / own.EI)).max()
+    properties = layout.sampled
+    tension = np.abs(properties.pasternak - properties.compression)
+    decay_rate = np.maximum(
+        (np.abs(properties.winkler) / properties.EI) ** 0.25, np.sqrt(tension / properties.EI)
+    ).max()
     if layout.varies.any():
-        steepest = (np.abs(np.diff(np.log(own.EI))).max(axis=1) * (own.EI.shape[1] - 1) / layout.lengths).max()
-        decay_rate = min(max(decay_rate, steepest), max(np.median(np.sqrt(tension / own.EI)), 700 / layout.length))
+        steepest = (
+            np.abs(np.diff(np.log(properties.EI))).max(axis=1) * (properties.EI.shape[1] - 1) / layout.lengths
+        ).max()
+        decay_rate = min(
+            max(decay_rate, steepest), max(np.median(np.sqrt(tension / properties.EI)), 700 / layout.length)
+        )
     half_waves = modes + np.count_nonzero(layout.holds_deflection[1:-1])
     wanted = float(np.max([20, 6 * half_waves, 3 * decay_rate * layout.length, 2 * len(layout.EI)]))
     if len(layout.EI) > _MANY_INTERVALS:  # a few equal spans with one element more would trap the modes

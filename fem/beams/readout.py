@@ -20,7 +20,7 @@ from .structure import Stiffness
 def field_rows(stiffness: Stiffness, quantity: str, x: Floats, side: str) -> tuple[sparse.csr_array, sparse.csr_array]:
     """The rows that take a quantity at each x from z, and from y."""
     structure = stiffness.structure
-    shapes, count, own = structure.family, structure.family.unknowns, structure.properties
+    shapes, count, properties = structure.family, structure.family.unknowns, structure.properties
     element, xi = locate(structure.mesh.nodes, x, side)
     intervals, which = np.unique(structure.mesh.interval[element], return_inverse=True)
     units = 2 * count + 2
@@ -35,7 +35,7 @@ def field_rows(stiffness: Stiffness, quantity: str, x: Floats, side: str) -> tup
     end_forces += sum(sign * each(nodal, form.element_matrices) for sign, form in stiffness.forms)
     intensity, twist = (
         times(through(density)[cells.interval], each(y, functions))
-        for density, functions in ((own.mass, shapes.deflection), (own.rotary_inertia, shapes.rotation))
+        for density, functions in ((properties.mass, shapes.deflection), (properties.rotary_inertia, shapes.rotation))
     )
     loads = CellLoads(intensity, twist, np.zeros((len(y), 1)))
     polynomials = recover(structure, cells, loads, nodal, end_forces)[quantity]

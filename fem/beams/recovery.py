@@ -91,11 +91,12 @@ def recover(
     def interpolated(functions: Floats, values: Floats = nodal) -> Floats:
         return np.asarray(np.einsum("cd,cdp->cp", values[cells.element], functions[cells.interval]))
 
-    own = structure.properties
-    pulled = own.pasternak - own.compression
-    d = 1 / (1 + pulled * own.shear_flexibility)
+    properties = structure.properties
+    pulled = properties.pasternak - properties.compression
+    d = 1 / (1 + pulled * properties.shear_flexibility)
     bending, shearing, winkler, tension, d = (
-        through(values)[cells.interval] for values in (1 / own.EI, own.shear_flexibility, own.winkler, pulled, d)
+        through(values)[cells.interval]
+        for values in (1 / properties.EI, properties.shear_flexibility, properties.winkler, pulled, d)
     )
     w = interpolated(shapes.deflection)
     pressure = add(-loads.intensity, times(winkler, w)) if winkler.any() else -loads.intensity

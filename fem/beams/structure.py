@@ -48,11 +48,11 @@ class Structure:
         semi_rigid = layout.hinge_stiffness > 0
         extra = np.zeros(len(mesh) + 1, int)
         extra[mesh.joint_nodes] = layout.hinged.astype(int) + semi_rigid
-        own = self.family.unknowns - 2
-        self.w: Ints = np.append(0, np.cumsum(2 + extra[:-1] + own))
+        inner = self.family.unknowns - 2
+        self.w: Ints = np.append(0, np.cumsum(2 + extra[:-1] + inner))
         self.size = int(self.w[-1]) + 2
         beyond = self.w[:-1] + 1 + extra[:-1]
-        inside = beyond[:, None] + np.arange(1, own + 1)
+        inside = beyond[:, None] + np.arange(1, inner + 1)
         self.dofs: Ints = np.column_stack([self.w[:-1], beyond, self.w[1:], self.w[1:] + 1, inside[:, :-2]])
         self.forces: Ints = inside[:, -2:]
         self.joint_w: Ints = self.w[mesh.joint_nodes]
@@ -225,10 +225,10 @@ def _banded_solver(structure: Structure, local: Floats, diagonal: Floats) -> Sol
         joints = structure.joint_moments
         band[joints, 2 * width + shift] = band[joints + shift, 2 * width - shift] = shift
 
-    fixed, reach = structure.fixed, np.arange(-width, width + 1)
-    columns = fixed[:, None] + reach
+    fixed, offsets = structure.fixed, np.arange(-width, width + 1)
+    columns = fixed[:, None] + offsets
     inside = (columns >= 0) & (columns < structure.size)
-    band[columns[inside], np.broadcast_to(2 * width - reach, columns.shape)[inside]] = 0
+    band[columns[inside], np.broadcast_to(2 * width - offsets, columns.shape)[inside]] = 0
     band[fixed] = 0
     band[fixed, 2 * width], scale[fixed] = 1, 0
     decompose, substitute = lapack.get_lapack_funcs(("gbtrf", "gbtrs"), (band,))

@@ -47,8 +47,8 @@ class Mesh:
         tapers = self.strands.tapers[elements.strand] & (self.settings.taper != "stepped")
         sort = 4 * elements.bends + 2 * has_shear + tapers
         for each in np.unique(sort):
-            own = np.flatnonzero(sort == each)
-            yield Group(self, own, elements.only(own), bool(tapers[own[0]]))
+            alike = np.flatnonzero(sort == each)
+            yield Group(self, alike, elements.only(alike), bool(tapers[alike[0]]))
 
     def in_elements(self, cells: Ints, shares: Floats) -> Floats:
         """These shares of each cell, as shares of its element."""
@@ -63,11 +63,11 @@ class Mesh:
         return np.asarray(x)
 
     def properties(self, cells: Ints, shares: Floats) -> Properties:
-        own = self.cells.only(cells)
+        part = self.cells.only(cells)
         if self.settings.taper != "stepped":
-            return own.sample(shares)
-        stepped = self.strands.at(own.strand, own.middles, self.sections(cells, shares))
-        return stepped._replace(compression=own.sample(shares).compression)
+            return part.sample(shares)
+        stepped = self.strands.at(part.strand, part.middles, self.sections(cells, shares))
+        return stepped._replace(compression=part.sample(shares).compression)
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,12 +90,12 @@ class Group:
 
     @cached_property
     def family(self) -> Family:
-        own, kind, h = self._properties, self.mesh.settings.element, self.elements.lengths
-        weights = gauss(own.EI.shape[1])[1]
+        properties, kind, h = self._properties, self.mesh.settings.element, self.elements.lengths
+        weights = gauss(properties.EI.shape[1])[1]
         if not self.bends:
-            return rod_family(kind, h / ((1 / own.shear_flexibility) @ weights))
-        uniform = family(kind, Properties(*(values @ weights for values in own)), h)
-        return integrated(uniform, own, h) if self.tapers else uniform
+            return rod_family(kind, h / ((1 / properties.shear_flexibility) @ weights))
+        uniform = family(kind, Properties(*(values @ weights for values in properties)), h)
+        return integrated(uniform, properties, h) if self.tapers else uniform
 
     def _squares(self, shapes: Floats, density: Floats) -> Floats:
         """∫ density × shape × shape dx."""
@@ -110,33 +110,35 @@ class Group:
     @cached_property
     def rest(self) -> Floats:
         """All the stiffness but that of the bend and the offset: interior unknowns, bed and shear layer."""
-        own, shapes = self._properties, self.family
+        properties, shapes = self._properties, self.family
         matrices = np.zeros((len(self.index), shapes.unknowns, shapes.unknowns))
         if not self.bends and shapes.unknowns > 4:
-            matrices = self._squares(self.slopes, 1 / own.shear_flexibility)
+            matrices = self._squares(self.slopes, 1 / properties.shear_flexibility)
             matrices[:, :4, :4] = 0
         interior = np.arange(4, shapes.unknowns)
         matrices[:, interior, interior] += shapes.interior_stiffness
-        if own.winkler.any() or own.pasternak.any():
-            matrices += self._squares(shapes.deflection, own.winkler) + self._squares(self.slopes, own.pasternak)
+        if properties.winkler.any() or properties.pasternak.any():
+            matrices += self._squares(shapes.deflection, properties.winkler) + self._squares(
+                self.slopes, properties.pasternak
+            )
         return matrices
 
     @cached_property
     def mass(self) -> Floats:
-        own, shapes = self._properties, self.family
+        properties, shapes = self._properties, self.family
         if self.mesh.settings.mass == "lumped":
-            weights = gauss(own.mass.shape[1])[1]
+            weights = gauss(properties.mass.shape[1])[1]
             halves = (
-                np.column_stack([own.mass @ weights, own.rotary_inertia @ weights] * 2)
+                np.column_stack([properties.mass @ weights, properties.rotary_inertia @ weights] * 2)
                 * self.elements.lengths[:, None]
                 / 2
             )
             return np.asarray(np.pad(halves, ((0, 0), (0, shapes.unknowns - 4)))[..., None] * np.eye(shapes.unknowns))
-        matrices = self._squares(shapes.deflection, own.mass)
+        matrices = self._squares(shapes.deflection, properties.mass)
         if self.mesh.settings.mass == COUPLED and not self.bends:
             return np.asarray((matrices + matrices.sum(axis=-1)[..., None] * np.eye(shapes.unknowns)) / 2)
-        if own.rotary_inertia.any():
-            matrices += self._squares(shapes.rotation, own.rotary_inertia)
+        if properties.rotary_inertia.any():
+            matrices += self._squares(shapes.rotation, properties.rotary_inertia)
         return matrices
 
     @cached_property
@@ -147,8 +149,8 @@ class Group:
 
     def on_cells(self, shapes: Floats) -> Floats:
         """[cell, unknown, Gauss point]."""
-        cells, own = self.cells
-        return horner(shapes[own][:, :, None], self.mesh.in_elements(cells, gauss(self.mesh.points)[0])[:, None])
+        cells, within = self.cells
+        return horner(shapes[within][:, :, None], self.mesh.in_elements(cells, gauss(self.mesh.points)[0])[:, None])
 
     def summed(self, by_cell: Any) -> Floats:
         """Over the cells of each element."""

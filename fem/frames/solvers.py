@@ -122,8 +122,10 @@ def _participation(structure: FrameStructure, states: States) -> Floats:
     cuts = elements.only(elements.start > 0)
     factors = []
     for axis in np.eye(3):
-        own = np.pad(layout.axes @ axis, ((0, 0), (0, 1)))[cuts.member, cuts.kind]
-        inner = np.column_stack([own, 0 * own])[np.column_stack([np.ones(len(cuts), bool), cuts.bends])]
+        along_strand = np.pad(layout.axes @ axis, ((0, 0), (0, 1)))[cuts.member, cuts.kind]
+        inner = np.column_stack([along_strand, 0 * along_strand])[
+            np.column_stack([np.ones(len(cuts), bool), cuts.bends])
+        ]
         moved = np.zeros(structure.size)
         moved[: layout.size + len(inner)] = np.append(layout.translation(axis), inner)
         factors.append(structure.mass @ moved @ states.z)

@@ -171,7 +171,7 @@ class Solver:
         z = self._assembled.solve(np.random.default_rng(0).standard_normal(len(weights)) * weights)
         first = z - self._assembled.solve(self.structure.times(self.rest, z))
         second = first - self._assembled.solve(self.structure.times(self.rest, first))
-        sizes = [np.abs(own).max() or 1e-300 for own in (z, first, second)]
+        sizes = [np.abs(factor).max() or 1e-300 for factor in (z, first, second)]
         return float(max(sizes[1] / sizes[0], sizes[2] / sizes[1]) if sizes[1] > 1e-300 else 0)
 
     def _factor_mixed(self) -> None:

@@ -33,7 +33,7 @@ def settled(beam: Beam, first: Fem, solver: Solver, on_mesh: Callable[[Fem], Sol
         coarser = coarser or solver.summary(FINE_STEPS)
         finer_solver = on_mesh(finer_mesh)
         finer = finer_solver.summary(FINE_STEPS)
-        peaks = [own._replace(hidden=0.0, slack=1.0) for own in finer.peaks]
+        peaks = [peak._replace(hidden=0.0, slack=1.0) for peak in finer.peaks]
         if max(finer.drift_from(coarser), finer._replace(peaks=peaks).peak_change_from(coarser)) < accuracy:
             break
         solver, coarser = finer_solver, finer

@@ -38,13 +38,13 @@ class Ride:
     ) -> None:
         self.axles, self.shapes, self.step, self.speed = axles, shapes, step, axles.way * step / scheme.dt
         self.block = max(_UNKNOWNS_IN_A_BLOCK // axles.most_on_track, _LEAST_BLOCK)
-        own = np.zeros(len(axles.axles))
-        responses = Responses([scheme], np.append(omega2, own), np.append(damping, own), Powers(1))
+        per_axle = np.zeros(len(axles.axles))
+        responses = Responses([scheme], np.append(omega2, per_axle), np.append(damping, per_axle), Powers(1))
         self.resistance, self.at_once = responses.resistance, responses.at_once[0]
         tables = responses.evenly(1, self.block)[:, 0]
         self.free, self.impulse = tables[:, :, :2], np.einsum("kabm,bm->kam", tables[:-1, :, :2], tables[1, :, 2])
         """After k steps from a state, and k + 1 steps after a unit force."""
-        self.state = np.zeros((2, len(omega2) + len(own)))
+        self.state = np.zeros((2, len(omega2) + len(per_axle)))
 
     def contact_forces(self, steps: int) -> Floats:
         """[step, axle]."""
@@ -118,7 +118,8 @@ class _Spell:
         xi, ride = self._powers_of_xi(0, 1)[0], self.ride
         shape = (self.count, self.powers, len(self.kept))
         static, pushes, rows = (
-            np.einsum("jp,jpm->jm", xi, own.reshape(shape)) for own in (*np.split(self.pushes, 2), self.rows[:, 2])
+            np.einsum("jp,jpm->jm", xi, matrix.reshape(shape))
+            for matrix in (*np.split(self.pushes, 2), self.rows[:, 2])
         )
         D = np.linalg.solve(rows @ pushes.T + np.diag(self.yielding), -rows @ static.sum(axis=0))
         force, at_once = static.sum(axis=0) + D @ pushes, ride.at_once[:, self.kept]
@@ -130,7 +131,7 @@ class _Spell:
         size, P = min(self.block, end - start), self.powers
         blocks, unknowns, state = (end - start) // size, size * self.count, self.ride.state[:, self.kept]
         xi = self._powers_of_xi(start, end).reshape(blocks, unknowns, P)
-        static, dynamic = (own[:size, :, :size] for own in (self.static, self.dynamic))
+        static, dynamic = (part[:size, :, :size] for part in (self.static, self.dynamic))
         bare = xi.reshape(blocks, -1) @ static.reshape(unknowns * P, unknowns * P)
         pushed = xi.transpose(1, 0, 2) @ dynamic.reshape(unknowns, P, unknowns * P)
         matrices = np.einsum("lbkp,bkp->blk", pushed.reshape(unknowns, blocks, unknowns, P), xi)

@@ -76,7 +76,7 @@ class Transients:
         )
         peaks = [Peaks(*crests(history)) for history in histories if len(history)]
         if not is_whole:  # what hides between the samples is the same at any number of steps
-            peaks = [Peaks(own.values) for own in peaks]
+            peaks = [Peaks(peak.values) for peak in peaks]
         return Summary(histories[0][:, :: stride_for(len(result.time) - 1, INSTANTS)], peaks)
 
     def _step(self, steps: int, samples: float) -> TransientResult:

@@ -17,7 +17,13 @@ _Intensity = Annotated[float, measure(units.FORCE_PER_LENGTH)]
 
 
 class Support(Record):
-    """A restraint. `settlement` (down) moves the support, or the base of its translational spring."""
+    """A restraint of a beam.
+
+    Args:
+        at, type: In m; and "pinned", "clamped", "guided" or "spring".
+        translational, rotational: Springs in N/m and N·m/rad, in the directions that the type leaves free.
+        settlement: In m, down. It moves the support, or the base of its translational spring.
+    """
 
     at: Position
     type: Annotated[str, choice(("pinned", "clamped", "guided", "spring"))]
@@ -49,14 +55,17 @@ class Support(Record):
 
 
 class Hinge(Record):
-    """A release of moment; with `rotational`, a semi-rigid joint."""
+    """A release of moment `at` so many m. With `rotational` (N·m/rad) it is a semi-rigid joint."""
 
     at: Position
     rotational: _RotationalSpring = 0.0
 
 
 class Mass(Record):
-    """A point mass. Its weight acts only through a `Weight` load or an `Axial` gravity."""
+    """A point mass `at` so many m, with its `value` in kg and its `rotary_inertia` in kg·m².
+
+    Its weight acts only through a `Weight` load or an `Axial` gravity.
+    """
 
     at: Position
     value: Annotated[float, measure(units.MASS, "non-negative")]
@@ -64,7 +73,7 @@ class Mass(Record):
 
 
 class Force(Record):
-    """A point force, positive down."""
+    """A point force of `value` N, positive down, `at` so many m."""
 
     type: Literal["force"] = "force"
     at: Position
@@ -72,7 +81,7 @@ class Force(Record):
 
 
 class Moment(Record):
-    """A couple, positive clockwise."""
+    """A couple of `value` N·m, positive clockwise, `at` so many m."""
 
     type: Literal["moment"] = "moment"
     at: Position
@@ -87,7 +96,10 @@ class Spread(Record):
 
 
 class Distributed(Spread):
-    """A load per length, positive down: `value`, straight on to `end_value`, or through a list of values."""
+    """A load in N/m, positive down, from `start` to `end` (m; the whole beam).
+
+    It runs straight from `value` to `end_value`, or follows the polynomial through a list of values.
+    """
 
     type: Literal["distributed"] = "distributed"
     value: Annotated[Varying, varying(units.FORCE_PER_LENGTH)]
@@ -109,14 +121,17 @@ class Distributed(Spread):
 
 
 class Weight(Record):
-    """Of `mass_per_length` and the point masses. `value` is g."""
+    """The weight of `mass_per_length` and of the point masses. The `value` is g, in m/s²."""
 
     type: Literal["weight"] = "weight"
     value: Annotated[float, measure(units.ACCELERATION)] = units.GRAVITY
 
 
 class Temperature(Spread):
-    """The bottom face's temperature less the top's. Without `depth`, the section's is used."""
+    """The bottom face's temperature less the top's, as `value` in K, from `start` to `end` (m; the whole beam).
+
+    The `expansion` is in 1/K. Without a `depth` (m), the section's is used.
+    """
 
     type: Literal["temperature"] = "temperature"
     value: Annotated[float, measure(units.TEMPERATURE)]
@@ -135,14 +150,22 @@ def bare_expansion_warnings(temperature: object, expansion: object) -> Iterator[
 
 
 class Curvature(Spread):
-    """One that the beam takes without stress, sagging positive: moment = −EI (θ′ + value)."""
+    """A curvature that the beam takes without stress: moment = −EI (θ′ + value).
+
+    The `value` is in 1/m, sagging positive, from `start` to `end` (m; the whole beam).
+    """
 
     type: Literal["curvature"] = "curvature"
     value: Annotated[float, measure(units.CURVATURE)]
 
 
 class Axial(Record):
-    """Compression from standing on x = 0 under `gravity`, and tension from `spin` about x = −`hub_radius`."""
+    """The axial force that a beam's own mass gives it.
+
+    Args:
+        gravity: In m/s². The beam stands on x = 0, and is compressed by all the mass beyond each section.
+        spin, hub_radius: In rad/s, about an axis so many m before x = 0. It gives tension.
+    """
 
     gravity: Annotated[float, measure(units.ACCELERATION)] = 0.0
     spin: Annotated[float, measure(units.CIRCULAR_FREQUENCY)] = 0.0

@@ -25,7 +25,17 @@ COINCIDENCE = 1e-11
 
 
 class Beam(Record):
-    """A straight beam, linear and plane. An end without a support is free."""
+    """A straight beam, linear and plane.
+
+    Like every class that describes a case, it is immutable, and `replace` gives a checked copy. A plain number is SI,
+    and text may hold a unit, as in "24 m". A value that cannot be used raises `InputError`.
+
+    Args:
+        segments: Laid end to end from x = 0.
+        supports, hinges, masses, loads: An end without a support is free.
+        theory: "euler-bernoulli", "rayleigh", "shear" or "timoshenko".
+        axial: Gravity or spin along the beam.
+    """
 
     segments: Annotated[tuple[Segment, ...], several(limits.PARTS)] = Field(alias="segment")
     supports: Annotated[tuple[Support, ...], several(limits.PARTS)] = Field((), alias="support")
@@ -45,8 +55,8 @@ class Beam(Record):
         segments, remarks = [], list[Remark]()
         for number, entry in enumerate(listed, start=1):
             if has_table(entry):
-                own, said = segments_of_table(entry, f"segment.{number}")
-                segments += own
+                from_table, said = segments_of_table(entry, f"segment.{number}")
+                segments += from_table
                 remarks += [remark._replace(key="segments") for remark in said]
                 continue
             try:

@@ -86,7 +86,7 @@ class Layout:
         x = np.sort(np.append(self.x, points))
         joints, source = np.searchsorted(x, self.x), np.searchsorted(self.x, x[:-1], side="right") - 1
         changes: dict[str, Any] = {"x": x, "varies": self.varies[source], **_means(self.profile, x)._asdict()}
-        for name in (own.name for own in fields(self) if own.name not in (*changes, "profile")):
+        for name in (each.name for each in fields(self) if each.name not in (*changes, "profile")):
             changes[name] = np.zeros(len(x), getattr(self, name).dtype)
             changes[name][joints] = getattr(self, name)
         return replace(self, **changes)

@@ -78,7 +78,9 @@ class Profile:
     def mass_of_spans(self) -> float:
         """The beam's own and its bed's, by a rule that is exact for their polynomials."""
         xi, weights = gauss_rule(16)
-        return float(sum(own.length * np.sum(weights * self.of_segment(own, xi).mass) for own in self.beam.segments))
+        return float(
+            sum(segment.length * np.sum(weights * self.of_segment(segment, xi).mass) for segment in self.beam.segments)
+        )
 
     def _pull(self, x: Any) -> Any:
         """The force towards x = 0 on a unit of mass."""

@@ -31,9 +31,14 @@ _SIZES = {
 
 
 class Section(Record):
-    """A shape with its outer sizes. For an I or a box, `thickness` may stand for both walls.
+    """A cross-section by its outer sizes, in m, with sharp corners.
 
     Where the sizes vary, `area` and the other properties are those at the middle; `at` gives others.
+
+    Args:
+        shape: "rectangle", "square", "circle", "tube", "I" or "box".
+        width, depth, diameter, thickness, flange_thickness, web_thickness: Those that the shape needs. For an I or a
+            box, `thickness` may stand for both walls.
     """
 
     shape: Annotated[str, choice(_SIZES)]

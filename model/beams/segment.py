@@ -38,9 +38,14 @@ class Products(NamedTuple):
 
 
 class Segment(Record):
-    """Give material and section (E, I, A, ...), or their products (EI, mass_per_length, ...).
+    """A length of beam. Any value but the length may be a list: the polynomial through equally spaced values.
 
-    Any but the length may be a list: the polynomial through equally spaced values from left to right.
+    Args:
+        length: In m.
+        E, G, poisson, density, section, I, A, shear_coefficient: Material and section, in SI.
+        EI, kGA, mass_per_length, rotary_inertia: Their products, given directly: N·m², N, kg/m and kg·m.
+        winkler, pasternak, foundation_mass: The bed, per length of beam: N/m², N and kg/m.
+        compression: In N; negative is tension.
     """
 
     length: Size
@@ -121,14 +126,14 @@ def product(*factors: Any) -> Any:
     return None if any(factor is None for factor in factors) else prod(factors)
 
 
-def settled(key: str, own: Any, implied: Any, origin: str, *, check: bool) -> Any:
+def settled(key: str, entry: Any, implied: Any, origin: str, *, check: bool) -> Any:
     """A property as it is given, or else as others imply it."""
-    if check and own is not None and implied is not None:
-        pairs = np.reshape(np.broadcast_arrays(own, implied), (2, -1))
+    if check and entry is not None and implied is not None:
+        pairs = np.reshape(np.broadcast_arrays(entry, implied), (2, -1))
         one, other = pairs[:, np.argmax(np.abs(pairs[0] - pairs[1]) - _AGREEMENT * pairs.max(axis=0))]
         if abs(one - other) > _AGREEMENT * max(one, other):
             raise InputError(f"{one:g} contradicts {other:g} from {origin}; keep one of the two", key)
-    return implied if own is None else own
+    return implied if entry is None else entry
 
 
 def require_possible_poisson(poisson: Varying | None) -> None:

@@ -173,8 +173,8 @@ def _positions(x: Floats, label: Label, length: object) -> Floats:
 
 
 def _segment(shared: dict[str, Any], values: dict[str, Floats], x: Floats, ends: list[int], lines: Any) -> Segment:
-    keys = {key: own[ends].tolist() for key, own in values.items() if key not in _SIZES}
-    sizes = {key: own[ends].tolist() for key, own in values.items() if key in _SIZES}
+    keys = {key: column[ends].tolist() for key, column in values.items() if key not in _SIZES}
+    sizes = {key: column[ends].tolist() for key, column in values.items() if key in _SIZES}
     if sizes:
         if not isinstance(shared.get("section"), Mapping):
             raise InputError(

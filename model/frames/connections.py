@@ -89,8 +89,10 @@ def _tied_groups(layout: FrameLayout) -> Ints:
     from scipy.sparse.csgraph import connected_components
 
     frame, count = layout.frame, len(layout.points)
-    ties = [link.nodes for link in frame.links] + [[term.node for term in own.terms] for own in frame.equations]
-    pairs = np.array([(layout.node_index[own[0]], layout.node_index[name]) for own in ties for name in own], int)
+    ties = [link.nodes for link in frame.links] + [
+        [term.node for term in equation.terms] for equation in frame.equations
+    ]
+    pairs = np.array([(layout.node_index[tie[0]], layout.node_index[name]) for tie in ties for name in tie], int)
     graph = sparse.coo_array((np.ones(len(pairs)), tuple(pairs.reshape(-1, 2).T)), (count, count))
     return np.asarray(connected_components(graph)[1])
 
@@ -112,7 +114,7 @@ def _crossings(layout: FrameLayout, groups: Ints) -> list[str]:
     if tree.query_ball_point(tree.data, lengths, return_length=True).sum() > _MOST_PAIRS:
         return []
     near = tree.query_ball_point(tree.data, lengths)
-    one, other = np.repeat(np.arange(len(near)), [len(own) for own in near]), np.fromiter(chain(*near), int)
+    one, other = np.repeat(np.arange(len(near)), [len(other) for other in near]), np.fromiter(chain(*near), int)
     is_longer = (lengths[one] > lengths[other]) | ((lengths[one] == lengths[other]) & (one < other))
     one, other = one[is_longer], other[is_longer]
     # Where the shorter member comes nearest to the longer one's line; if they are parallel, its middle.

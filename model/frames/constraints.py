@@ -64,9 +64,11 @@ class Elimination:
             if abs(value) > _REPEATED * largest_value:
                 raise InputError("contradicts the supports and links before it; remove one, or its settlement", row.key)
             return None
-        pivot = next(column for column, own in sizes.items() if own >= _ACCEPTABLE_PIVOT * largest)
+        pivot = next(column for column, size in sizes.items() if size >= _ACCEPTABLE_PIVOT * largest)
         factor = terms.pop(pivot)
-        others = {column: -own / factor for column, own in terms.items() if sizes[column] > _ROUND_OFF * size}
+        others = {
+            column: -coefficient / factor for column, coefficient in terms.items() if sizes[column] > _ROUND_OFF * size
+        }
         self.solved[pivot], self._turn[pivot] = Row(others, value / factor), len(self._turn)
         return pivot
 
@@ -79,10 +81,10 @@ class Elimination:
             factor, known = terms.pop(column), self.solved[column]
             value -= factor * known.value
             largest_value = max(largest_value, abs(factor * known.value))
-            for other, own in known.terms.items():
+            for other, coefficient in known.terms.items():
                 if other not in terms and other in self.solved:
                     heappush(waiting, (self._turn[other], other))
-                terms[other] = terms.get(other, 0.0) + factor * own
+                terms[other] = terms.get(other, 0.0) + factor * coefficient
         return terms, value, largest_value
 
     def resolved(self, exists: Ints) -> tuple[Ints, sparse.csr_array, Floats]:
@@ -94,8 +96,8 @@ class Elimination:
             final[column], settled[column] = {}, row.value
             for other, factor in row.terms.items():
                 settled[column] += factor * settled[other]
-                for last, own in final.get(other, {other: 1.0}).items():
-                    final[column][last] = final[column].get(last, 0.0) + factor * own
+                for last, coefficient in final.get(other, {other: 1.0}).items():
+                    final[column][last] = final[column].get(last, 0.0) + factor * coefficient
         identity = sparse.eye_array(size, format="csr")
         followers = identity[np.array(list(final), int)].T @ as_matrix(final.values(), size)
         return free, sparse.csr_array((identity + followers)[:, free]), settled

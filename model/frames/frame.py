@@ -77,7 +77,15 @@ class Span(NamedTuple):
 
 
 class Frame(Record):
-    """Linear. Two coordinates make a plane frame in X-Y, and three a space frame; axes are right-handed."""
+    """Members joined at nodes, linear and in right-handed axes. Units and errors are as for `Beam`.
+
+    Args:
+        nodes: Coordinates in m, by name. Two make a plane frame in X-Y, and three a space frame.
+        members, properties: The members, and sets of keys that they may share by name.
+        supports, links, equations, masses, loads: Lists of dicts, with the case file's keys.
+        theory: That of every member that names none.
+        up: A space frame's vertical axis ("z").
+    """
 
     nodes: Annotated[dict[str, Vector], BeforeValidator(_read_nodes)]
     properties: dict[Name, MemberKeys] = Field(default_factory=dict)

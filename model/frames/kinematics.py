@@ -86,7 +86,7 @@ class Kinematics:
         return solid
 
     def _bodies(self) -> Matrix:
-        """From each body's motions, and the gaps, to u in units of its reach."""
+        """From each body's motions, and the gaps, to u in units of its freedom_scale."""
         layout, count = self.layout, len(self.layout.points)
         first, second = layout.joined[self._is_solid].T
         bodies, body = connected_components(sparse.coo_array((np.ones(len(first)), (first, second)), (count, count)))
@@ -100,7 +100,7 @@ class Kinematics:
 
     def _conditions(self) -> Matrix:
         """All that a free motion leaves at zero."""
-        layout, own = self.layout, self.strands.sampled
+        layout, properties = self.layout, self.strands.sampled
         loose = np.flatnonzero(~self._is_solid)
         beams = loose[~layout.is_bar[loose]]
 
@@ -113,21 +113,24 @@ class Kinematics:
             rows += [change(beams, way) - sign * lengths @ layout.end_rows(beams, end, turn) for end in (0, 1)]
         if layout.frame.in_space:
             rows.append(change(beams, TWIST))
-        bedded, taut = self._has(own.winkler > 0), self._has((own.pasternak > 0) | (own.compression < 0))
+        bedded, taut = (
+            self._has(properties.winkler > 0),
+            self._has((properties.pasternak > 0) | (properties.compression < 0)),
+        )
         rows += [self._at_ends(bedded, 0), self._at_ends(bedded, 1), self._at_ends(taut, 1) - self._at_ends(taut, 0)]
         bars = self.strands.bars
         rows.append(bars.sway[(self.strands.compression_in_bars < 0).any(axis=1)])
         return self._comparable(rows)
 
     def _comparable(self, rows: list[Matrix]) -> Matrix:
-        """As rows of length 1, on u in units of its reach."""
+        """As rows of length 1, on u in units of its freedom_scale."""
         scaled = Matrix(sparse.vstack(rows, format="csr") @ self._scale)
         lengths = np.sqrt(scaled.multiply(scaled).sum(axis=1))
         return Matrix(sparse.diags_array(1 / np.where(lengths > 0, lengths, 1)) @ scaled)
 
     @cached_property
     def motions(self) -> Matrix:
-        """A basis of the motions that store no energy, as rows over u in units of its reach."""
+        """A basis of the motions that store no energy, as rows over u in units of its freedom_scale."""
         bodies = self._bodies()
         conditions, bodies = _without_lone_gaps(
             _cleaned(self._conditions() @ bodies), bodies, len(self.layout.gap_places)
@@ -214,8 +217,8 @@ class Kinematics:
     @cached_property
     def mode_count(self) -> float:
         """A finite number where all the mass is at points."""
-        own = self.strands.sampled
-        if own.mass.any() or own.rotary_inertia.any():
+        properties = self.strands.sampled
+        if properties.mass.any() or properties.rotary_inertia.any():
             return inf
         layout = self.layout
         constraint_matrix = (
@@ -300,7 +303,7 @@ def _independent_blocks(matrix: Matrix) -> Iterator[tuple[Ints, Matrix]]:
     matrix = matrix[np.diff(matrix.indptr) > 0]
     row_group = group[matrix.indices[matrix.indptr[:-1]]]
     rows, columns = np.argsort(row_group, kind="stable"), np.argsort(group, kind="stable")
-    row_edges, edges = (np.append(0, np.cumsum(np.bincount(own, minlength=groups))) for own in (row_group, group))
+    row_edges, edges = (np.append(0, np.cumsum(np.bincount(labels, minlength=groups))) for labels in (row_group, group))
     ordered = matrix[rows][:, columns]
     for n in np.flatnonzero((np.diff(row_edges) > 0) & (np.diff(edges) > 1)):  # an unknown alone in a row is zero
         yield (

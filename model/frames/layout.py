@@ -208,9 +208,11 @@ class FrameLayout:
         """Their matrix over u."""
         blocks = np.zeros((len(self.frame.masses), FREEDOMS, FREEDOMS))
         for block, mass in zip(blocks, self.frame.masses, strict=True):
-            own = [values * 3 if len(values) == 1 else padded(values) for values in (mass.value, mass.rotary_inertia)]
+            diagonals = [
+                values * 3 if len(values) == 1 else padded(values) for values in (mass.value, mass.rotary_inertia)
+            ]
             directions = six_axes(mass.axes)
-            block[:] = directions.T * np.concatenate(own) @ directions
+            block[:] = directions.T * np.concatenate(diagonals) @ directions
         first_columns = np.array([self.columns(mass.node).start for mass in self.frame.masses], int)
         places = block_rows(np.broadcast_to(np.eye(FREEDOMS), blocks.shape), first_columns, self.size)
         return sparse.csr_array(places.T @ block_rows(blocks, first_columns, self.size))

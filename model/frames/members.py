@@ -109,7 +109,18 @@ class MemberKeys(Record):
 
 
 class Member(MemberKeys):
-    """From its first node to its second. With more nodes it is a run of members, and each has all of its keys."""
+    """A straight member of a frame. Its properties are in SI, and a list of values is a taper.
+
+    Args:
+        nodes, name: It runs from the first node to the second. More nodes make a run, and each member has all keys.
+        properties: The name of a set of the keys below. The member's own keys win.
+        type, theory: "beam" or "bar"; and the beam theory, if it is not the frame's.
+        up: A vector in its x-y plane. A section's depth lies along y.
+        release: By "start" and "end", the directions that are free or on a spring, in its own axes.
+        E, G, poisson, density, section, A, I, Iz, Iy, J, shear_coefficient: Material and section.
+        EA, EI, EIz, EIy, GJ, kGA, mass_per_length, rotary_inertia, polar_inertia: Their products, given directly.
+        winkler, pasternak, foundation_mass, compression: As in a `Segment`. A bed acts along y.
+    """
 
     nodes: Names
     name: Name | None = None
@@ -147,15 +158,15 @@ class SectionProperties:
         self.theory: str = keys.get("theory") or theory
         self.has_shear = not self.is_bar and self.theory in ("shear", "timoshenko")
         self.has_rotary_inertia = not self.is_bar and self.theory in ("rayleigh", "timoshenko")
-        values = [own for value in keys.values() for own in (value.values() if isinstance(value, dict) else [value])]
-        self.varies = any(isinstance(own, tuple) or (isinstance(own, Section) and own.varies) for own in values)
+        values = [part for value in keys.values() for part in (value.values() if isinstance(value, dict) else [value])]
+        self.varies = any(isinstance(part, tuple) or (isinstance(part, Section) and part.varies) for part in values)
         self.products = self.products_at(np.linspace(0, 1, 41) if self.varies else 0.5, check=True)
         """At 41 points, if they vary."""
 
     def value(self, key: str, xi: Any, axis: str = "") -> Any:
-        own = self.keys.get(key)
-        own = own.get(axis) if isinstance(own, dict) else own
-        return None if own is None else value_at(own, xi)
+        given = self.keys.get(key)
+        given = given.get(axis) if isinstance(given, dict) else given
+        return None if given is None else value_at(given, xi)
 
     def has(self, key: str) -> bool:
         return bool(np.any(self.keys.get(key, 0)))
@@ -185,9 +196,9 @@ class SectionProperties:
                 coefficient = of_shape(E / (2 * G) - 1)
             return settle("kGA", product(coefficient, G, area), "shear_coefficient × G × A", axis)
 
-        def inertia(own: Any, *rigidities: Any) -> Any:
-            if own is not None or EA is None or any(each is None for each in rigidities):
-                return own
+        def inertia(value: Any, *rigidities: Any) -> Any:
+            if value is not None or EA is None or any(each is None for each in rigidities):
+                return value
             return product(mass, sum(rigidities) / EA)
 
         return Products(
@@ -205,20 +216,22 @@ class SectionProperties:
         )
 
     def require_complete(self, *, in_space: bool) -> None:
-        own = self.products
+        products = self.products
         shear = "G (or E and poisson) with a section or with A and shear_coefficient"
-        needs = [(own.EA, "A" if "E" in self.keys else "E", "give EA, or E with A or a section")]
+        needs = [(products.EA, "A" if "E" in self.keys else "E", "give EA, or E with A or a section")]
         if self.is_bar:
             for key in filter(self.has, ("winkler", "pasternak", "foundation_mass")):
                 raise InputError('a bar stays straight, so it cannot lie on a bed; make it a "beam"', key)
         else:
-            needs.append((own.EIz, "I", 'give EI, or E with I or a section; a pin-ended strut is type = "bar"'))
+            needs.append((products.EIz, "I", 'give EI, or E with I or a section; a pin-ended strut is type = "bar"'))
         if in_space and not self.is_bar:
-            needs.append((own.EIy, "Iy", "a member in space bends both ways: give EIy, or E with Iy or a section"))
+            needs.append((products.EIy, "Iy", "a member in space bends both ways: give EIy, or E with Iy or a section"))
             has_J = "J" in self.keys or "section" in self.keys
-            needs.append((own.GJ, "G" if has_J else "J", "for twist give GJ, or J (or a section) with G or poisson"))
+            needs.append(
+                (products.GJ, "G" if has_J else "J", "for twist give GJ, or J (or a section) with G or poisson")
+            )
         if self.has_shear:
-            for kGA in (own.kGAy, own.kGAz) if in_space else (own.kGAy,):
+            for kGA in (products.kGAy, products.kGAz) if in_space else (products.kGAy,):
                 needs.append((kGA, "kGA", f"{self.theory} theory needs it: give it, or {shear}"))
         for value, key, cure in needs:
             if value is None:

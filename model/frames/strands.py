@@ -46,21 +46,25 @@ class Preload(Protocol):
 
 
 def _strand_properties(properties: SectionProperties, kind: int, xi: Any) -> list[Any]:
-    own = properties.products_at(xi) if properties.varies else properties.products
+    products = properties.products_at(xi) if properties.varies else properties.products
 
     def given(key: str) -> Any:
         return properties.value(key, xi) if key in properties.keys else 0.0
 
     if kind == STRETCH:
-        values = [np.inf, 1 / own.EA, own.mass, 0.0, 0.0, 0.0, given("compression")]
+        values = [np.inf, 1 / products.EA, products.mass, 0.0, 0.0, 0.0, given("compression")]
     elif kind == TWIST:
-        values = [np.inf, 1 / own.GJ, own.polar, 0.0, 0.0, 0.0, 0.0]
+        values = [np.inf, 1 / products.GJ, products.polar, 0.0, 0.0, 0.0, 0.0]
     else:
-        EI, kGA, rotary = (own.EIz, own.kGAy, own.rotary_z) if kind == ALONG_Y else (own.EIy, own.kGAz, own.rotary_y)
+        EI, kGA, rotary = (
+            (products.EIz, products.kGAy, products.rotary_z)
+            if kind == ALONG_Y
+            else (products.EIy, products.kGAz, products.rotary_y)
+        )
         values = [
             EI,
             1 / kGA if properties.has_shear else 0.0,
-            own.mass,
+            products.mass,
             rotary if properties.has_rotary_inertia else 0.0,
         ]
         values += [given("winkler"), given("pasternak")] if kind == ALONG_Y else [0.0, 0.0]
@@ -109,10 +113,10 @@ class Strands:
         found[:] = self._at_middle[self.group[strands]].T[..., None]
         for rows in self._by_tapered_group(strands):
             first, xi = strands[rows[0]], x[rows] / self.lengths[strands[rows], None]
-            own = _strand_properties(
+            of_strand = _strand_properties(
                 self.layout.frame.section_properties[self._properties_of[first]], self.kind[first], xi
             )
-            for values, value in zip(found, own, strict=True):
+            for values, value in zip(found, of_strand, strict=True):
                 values[rows] = value
         return Properties(*found)
 
@@ -123,11 +127,11 @@ class Strands:
 
     def at(self, strands: Ints, middles: Floats, x: Any) -> Properties:
         """With rows as in `compression`, which acts on bending only."""
-        own, bends = self._own_at(strands, x), self.bends[strands]
-        own.compression[~bends] = 0
+        values, bends = self._own_at(strands, x), self.bends[strands]
+        values.compression[~bends] = 0
         if self.preload or self._linear:
-            own.compression[bends] = self.compression(self.member[strands[bends]], middles[bends], x[bends])
-        return own
+            values.compression[bends] = self.compression(self.member[strands[bends]], middles[bends], x[bends])
+        return values
 
     def mass(self, members: Ints, x: Any) -> Any:
         """The members' own, per length."""
@@ -299,8 +303,8 @@ class Division:
         """From the unknowns, the four rows w₁, θ₁, w₂ and θ₂ of each piece; θ is empty where nothing bends."""
         layout, inner = self.strands.layout, len(self.inner_is_rotation)
         after_cut, before_cut = self._follows_a_cut, np.roll(self._follows_a_cut, -1)
-        own = np.where(after_cut, np.where(self.bends, 2, 1), 0)
-        at_cut = layout.ends.shape[0] + np.cumsum(own) - own
+        unknowns = np.where(after_cut, np.where(self.bends, 2, 1), 0)
+        at_cut = layout.ends.shape[0] + np.cumsum(unknowns) - unknowns
         sources, signs = np.empty((len(self), 2, 2), int), np.ones((len(self), 2, 2))
         for end, (is_cut, first) in enumerate(((after_cut, at_cut), (before_cut, np.roll(at_cut, -1)))):
             at_member = of_member_end(self.member, end)

@@ -91,17 +91,17 @@ def _table(path: Path) -> Table:
 def _columns(table: Table, report: FileReport) -> tuple[int, int]:
     """Those of the places and of the loads."""
     labels = [read_label(heading, (units.LENGTH, units.FORCE, units.MASS)) for heading in table.headings]
-    places = [n for n, own in enumerate(labels) if set(own.words) & (_OFFSETS | _GAPS | _DISTANCES)]
-    loads = [n for n, own in enumerate(labels) if set(own.words) & _LOADS and n not in places]
-    places = places or [n for n, own in enumerate(labels) if own.dimension is units.LENGTH]
-    loads = loads or [n for n, own in enumerate(labels) if own.dimension in (units.FORCE, units.MASS)]
+    places = [n for n, label in enumerate(labels) if set(label.words) & (_OFFSETS | _GAPS | _DISTANCES)]
+    loads = [n for n, label in enumerate(labels) if set(label.words) & _LOADS and n not in places]
+    places = places or [n for n, label in enumerate(labels) if label.dimension is units.LENGTH]
+    loads = loads or [n for n, label in enumerate(labels) if label.dimension in (units.FORCE, units.MASS)]
     if len(loads) > 1:  # a force beside a mass is the axle's load
         loads = [n for n in loads if labels[n].dimension is units.FORCE]
     if len(places) > 1:
         places = [n for n in places if not set(labels[n].words) & _GAPS]
     if len(places) == len(loads) == 1:
         unused = [
-            own.text for n, own in enumerate(labels) if n not in (*places, *loads) and set(own.words) - _NUMBERING
+            label.text for n, label in enumerate(labels) if n not in (*places, *loads) and set(label.words) - _NUMBERING
         ]
         if unused:
             report.warnings.append(f"columns not used: {', '.join(unused)}")

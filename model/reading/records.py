@@ -114,7 +114,7 @@ def _bare_values(rows: Rows, header: Header, step: float) -> Series:
     for (line, cells), is_whole in zip(rows[first:], is_data[first:], strict=True):
         if not is_whole and (line <= rows[last - 1][0] or is_numeric(cells[0])):
             raise InputError(f"line {line} holds something other than numbers, among the values; correct it")
-    numbered = [(line, cell) for line, own in rows[first:last] for cell in own]
+    numbered = [(line, cell) for line, cells in rows[first:last] for cell in cells]
     decimal = decimal_mark(numbered[:2000])
     values: Floats = np.array([to_number(cell, decimal) for _, cell in numbered], np.float64)
     if np.isnan(values).any():
@@ -145,7 +145,7 @@ def _has_columns(table: Table, step: float) -> bool:
         return True
     if all(re.fullmatch(r"-?\d+", str(cell)) for cells in rows for cell in cells):  # commas may mark its decimals
         return False
-    down_columns, along_lines = (np.mean(np.diff(own) ** 2) for own in (values, values.T.ravel()))
+    down_columns, along_lines = (np.mean(np.diff(ordered) ** 2) for ordered in (values, values.T.ravel()))
     return bool(down_columns < (0.5 if table.is_bare else 1.0) * along_lines)
 
 

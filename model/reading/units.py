@@ -102,18 +102,18 @@ def _fitting(unit: str, dimension: Dimension) -> Any:
 
 def _mistaken(number: float, unit: str, dimension: Dimension) -> str:
     """The cure for a unit that measures a neighbour of this dimension; empty if it does not."""
-    one, own = one_of(unit), dimension.unit
-    if one is None or not own or misread(unit) or re.search(r"\btons?\b", unit):
+    one, expected = one_of(unit), dimension.unit
+    if one is None or not expected or misread(unit) or re.search(r"\btons?\b", unit):
         return ""
 
     def size(other: str) -> float | None:
         return number * float(one.to(other).magnitude) if one.is_compatible_with(other) else None
 
-    if "kg" in own and (weight := size(f"{own}*m/s^2")) is not None:
-        return f'is a weight, where {dimension.name} is needed; divided by g it is "{weight / GRAVITY:.4g} {own}"'
-    if own.startswith(("N", "Pa")) and (mass := size(f"{own}*s^2/m")) is not None:
-        forces = "kgf, tf and lbf are forces"
-        return f'holds a mass, where {dimension.name} is needed; times g it is "{mass * GRAVITY:.6g} {own}" ({forces})'
+    if "kg" in expected and (weight := size(f"{expected}*m/s^2")) is not None:
+        return f'is a weight, where {dimension.name} is needed; divided by g it is "{weight / GRAVITY:.4g} {expected}"'
+    if expected.startswith(("N", "Pa")) and (mass := size(f"{expected}*s^2/m")) is not None:
+        cure = f'times g it is "{mass * GRAVITY:.6g} {expected}" (kgf, tf and lbf are forces)'
+        return f"holds a mass, where {dimension.name} is needed; {cure}"
     if dimension is BED_MODULUS and size("N/m^3") is not None:
         return "is a subgrade modulus; multiply it by the beam's width, and give the product in N/m^2"
     if dimension is BED_MODULUS and size("N/m") is not None:

@@ -23,7 +23,14 @@ _Speed = Annotated[float, measure(units.SPEED, "positive")]
 
 
 class Fem(Record):
-    """The mesh. Without `elements`, their number is chosen; in a frame it counts each member's."""
+    """The mesh.
+
+    Args:
+        elements: In the whole beam, or in each member of a frame. Without it, their number is chosen.
+        element: "standard", "high-order", or with shear "linear-reduced" or "linear-full".
+        mass: "consistent" or "lumped".
+        taper: "integrated", or "stepped" for uniform elements with their midpoints' properties.
+    """
 
     elements: Annotated[int, count(limits.ELEMENTS)] | None = None
     element: Annotated[str, choice(ELEMENT_KINDS)] = "standard"
@@ -32,7 +39,13 @@ class Fem(Record):
 
 
 class Static(Record):
-    """Without `stations`: the ends, the supports and the middle of each span. A frame has `nodes` and `members`."""
+    """Asks for the response to the loads and settlements.
+
+    Args:
+        stations: Where to report along a beam, in m (the ends, the supports and the middle of each span).
+        nodes, members: Those of a frame to report (all).
+        tolerance: In place of the case's.
+    """
 
     stations: Stations = ()
     tolerance: Tolerance | None = None
@@ -41,6 +54,15 @@ class Static(Record):
 
 
 class Modal(Record):
+    """Asks for the lowest natural modes.
+
+    Args:
+        modes: How many. Rigid-body modes count.
+        quantities: "omega", and "effective_mass" if it is wanted.
+        preload: Whether the axial forces of a frame's loads act.
+        tolerance: In place of the case's.
+    """
+
     modes: Annotated[int, count(limits.MODES)] = 3
     tolerance: Tolerance | None = None
     quantities: Annotated[tuple[Annotated[str, choice(("omega", "effective_mass"))], ...], several(2)] = ("omega",)
@@ -49,6 +71,8 @@ class Modal(Record):
 
 
 class Buckling(Record):
+    """Asks for the lowest `modes` factors on the axial force. A `tolerance` replaces the case's."""
+
     modes: Annotated[int, count(limits.MODES)] = 1
     tolerance: Tolerance | None = None
 
@@ -59,7 +83,19 @@ def _axles_of_a_lone_train(moving: dict[str, Any]) -> tuple[Axle, ...]:
 
 
 class Moving(Stepped):
-    """`axles`, or each `train`, crossing a beam that is at rest. Going right, they enter at x = 0."""
+    """Axles that cross a structure which is at rest.
+
+    Args:
+        axles, train: A list of `Axle`; or trains by name, as "HSLM-A1", or in files.
+        speed: In m/s: one, a list or a range.
+        direction: "right", which enters at x = 0; "left"; or "both".
+        stations, quantities: Where to report, in m; and "deflection", with "moment" if it is wanted.
+        damping_ratio, rayleigh_damping: A ratio for every mode; or (a0, a1) in C = a0 M + a1 K.
+        after: How long to follow the motion after the last axle leaves, in s.
+        acceleration_cutoff: In Hz. Accelerations hold the modes up to it.
+        steps, beta, gamma: Newmark's steps over the whole time, and his parameters.
+        tolerance: In place of the case's.
+    """
 
     speed: Annotated[tuple[_Speed, ...], values_or_range("speed", units.SPEED, "positive")]
     train: Annotated[tuple[Train, ...], BeforeValidator(read_trains)] = ()

@@ -115,34 +115,34 @@ class Damped(Record):
     @property
     def rayleigh(self) -> tuple[float, float]:
         """a0 and a1. A ratio at two modes has them only once it is `tuned`."""
-        own = self.rayleigh_damping
-        if not isinstance(own, RayleighRatio):
-            return own or (0.0, 0.0)
-        if own.modes:
+        given = self.rayleigh_damping
+        if not isinstance(given, RayleighRatio):
+            return given or (0.0, 0.0)
+        if given.modes:
             raise InputError("is set by modes, so only a solver can give its coefficients", "rayleigh_damping")
-        return own.coefficients(tau * own.frequencies[0], tau * own.frequencies[1])
+        return given.coefficients(tau * given.frequencies[0], tau * given.frequencies[1])
 
     @property
     def has_rayleigh(self) -> bool:
-        own = self.rayleigh_damping
-        return bool(own.ratio) if isinstance(own, RayleighRatio) else any(own or ())
+        given = self.rayleigh_damping
+        return bool(given.ratio) if isinstance(given, RayleighRatio) else any(given or ())
 
     def tuned(self, lowest: Callable[[int], Floats]) -> Self:
         """With Rayleigh's ratio as coefficients. `lowest` gives so many of the structure's circular frequencies."""
-        own = self.rayleigh_damping
-        if not isinstance(own, RayleighRatio):
+        given = self.rayleigh_damping
+        if not isinstance(given, RayleighRatio):
             return self
-        if not own.modes:
+        if not given.modes:
             return self.replace(rayleigh_damping=self.rayleigh)
         key = f"{type(self).__name__.lower()}.rayleigh_damping.modes"
         try:
-            omega = lowest(max(own.modes))
+            omega = lowest(max(given.modes))
         except InputError as error:
             raise InputError(error.problem, key if error.key == "modal.modes" else error.key) from None
-        first, second = (float(omega[mode - 1]) for mode in own.modes)
+        first, second = (float(omega[mode - 1]) for mode in given.modes)
         if not first * second:
             raise InputError("a rigid-body mode has no frequency to tune the damping to; name elastic modes", key)
-        return self.replace(rayleigh_damping=own.coefficients(first, second))
+        return self.replace(rayleigh_damping=given.coefficients(first, second))
 
 
 class Stepped(Damped):

@@ -28,7 +28,16 @@ VARYING_LOADS = (Force, Moment, Distributed)
 
 
 class Harmonic(Damped):
-    """Steady response at each `frequency` (Hz). `loss_factor` multiplies every stiffness by 1 + iη."""
+    """Steady response to loads that vary as a sine, in phase.
+
+    Args:
+        frequency: In Hz: one, a list or a range.
+        damping_ratio, rayleigh_damping, loss_factor: One of: a ratio for every mode; (a0, a1) in C = a0 M + a1 K; or
+            η, which multiplies every stiffness by 1 + iη.
+        base_acceleration, base_direction: In m/s², down on a beam. For a frame give a vector, which sets both.
+        stations, nodes, members: Where to report: in m along a beam, or by name in a frame.
+        tolerance: In place of the case's.
+    """
 
     frequency: Annotated[
         tuple[Annotated[float, measure(units.FREQUENCY, "non-negative")], ...],
@@ -80,10 +89,15 @@ def _from_ground_motion(name: str, otherwise: object) -> Any:
 
 
 class Transient(Stepped):
-    """The loads and the base acceleration, times `history`: a sine, a file, or pairs of time and factor.
+    """Response from rest to the loads and the base acceleration, times a history.
 
-    Pairs are joined by straight lines, with zero before the first and the last held. Two at one time make a jump.
-    A `ground_motion` stands for both the base acceleration and the history, and the loads then play no part.
+    Args:
+        duration: In s.
+        history: A sine, a file, or pairs of time and factor. Pairs are joined by straight lines, with zero before the
+            first and the last held. Two at one time make a jump.
+        base_acceleration: In m/s², down.
+        ground_motion: A record, which stands for both of those. The loads then play no part.
+        stations, damping_ratio, rayleigh_damping, steps, beta, gamma, tolerance: As in `Moving`.
     """
 
     ground_motion: GroundMotion | None = None
@@ -139,10 +153,10 @@ class Transient(Stepped):
     @cached_property
     def corners(self) -> Floats:
         """The times, and the factors just before and just after each, wherever the history jumps or kinks."""
-        if isinstance(own := self.history, Sine):
+        if isinstance(history := self.history, Sine):
             ends = [(0.0, 0.0, 0.0)]
-            if own.cycles:
-                ends.append((own.end, np.sin(tau * own.cycles), 0.0))
+            if history.cycles:
+                ends.append((history.end, np.sin(tau * history.cycles), 0.0))
             return np.array(ends).T
         time, factor = self._points
         first = np.flatnonzero(np.diff(time, prepend=-1))
@@ -151,8 +165,8 @@ class Transient(Stepped):
 
     def factor(self, time: Floats) -> Floats:
         """At a jump, the value after it."""
-        if isinstance(own := self.history, Sine):
-            return np.where(time < own.end, np.sin(tau * own.sine * time), 0.0)
+        if isinstance(history := self.history, Sine):
+            return np.where(time < history.end, np.sin(tau * history.sine * time), 0.0)
         times, factors = self._points
         return np.asarray(np.interp(time, times, factors, left=0))
 

@@ -102,12 +102,12 @@ class _RecordFile(Record):
     @classmethod
     def named_by(cls, given: Any, key: str) -> Self:
         try:
-            own = cls(**given) if isinstance(given, Mapping) else cls(file=given)
+            record = cls(**given) if isinstance(given, Mapping) else cls(file=given)
         except InputError as error:
             raise InputError(error.problem, f"{key}.{error.key}") from None
-        if not isinstance(own.file, str | os.PathLike):
+        if not isinstance(record.file, str | os.PathLike):
             raise InputError("must be a file's name, in quotes", f"{key}.file")
-        return own
+        return record
 
 
 def names_a_file(given: object) -> bool:
@@ -172,7 +172,7 @@ def _unit_warning(unit: str, base_acceleration: float) -> str:
         return f"its values are accelerations in {unit}, but are taken as factors on the loads"
     ratio = base_acceleration / size
     is_another_unit = any(
-        np.isclose(base_acceleration, size_in(own, units.ACCELERATION) or 0, 0.01) for own in _USUAL_UNITS
+        np.isclose(base_acceleration, size_in(unit, units.ACCELERATION) or 0, 0.01) for unit in _USUAL_UNITS
     )
     if 0.2 <= ratio <= 5 and (np.isclose(ratio, 1, 0.03) or not is_another_unit):
         return ""

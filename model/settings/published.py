@@ -58,11 +58,15 @@ def _as_printed(value: object) -> str:
 
 
 class Published(Record):
-    """`value` is kept as printed, since its last digit sets the tolerance unless one is given.
+    """A figure from a paper or a test, to be judged against the exact answer.
 
-    `within` is an absolute tolerance in the value's own unit. `formula` names the approximate formula
-    that the value was computed from, which is then its reference. `erratum` says why it is wrong.
-    A field with a `frequency` is a harmonic amplitude, and with a `time` a transient value.
+    Args:
+        quantity, value: The value is kept as printed, since its last digit sets the tolerance unless one is given.
+        mode, x, side, node, member, speed, train, direction, of: Which of the quantity's values it is.
+        frequency, time: They make a field a harmonic amplitude (Hz), or a transient value (s).
+        tolerance, within: Relative; or absolute, in the value's own unit.
+        formula: The approximate formula that the value was computed from, which is then its reference.
+        erratum, note: Why the figure is wrong; and text to show with its row.
     """
 
     quantity: Annotated[str, choice(QUANTITIES)]

@@ -35,9 +35,12 @@ def _weight(axle: dict[str, Any]) -> float:
 
 
 class Axle(Record):
-    """A force (down) that travels `offset` behind the first axle.
+    """One axle of a vehicle.
 
-    A `mass` rides on the beam, or above it on a `spring` and `damper`. The force is then its weight, unless given.
+    Args:
+        force: In N, down. With a mass, it is that mass's weight unless it is given.
+        offset: In m, behind the first axle.
+        mass, spring, damper: A mass in kg rides on the beam, or above it on a spring (N/m) and a damper (N·s/m).
     """
 
     mass: Annotated[float, measure(units.MASS, "non-negative")] = 0.0
@@ -132,8 +135,8 @@ def with_train_files_read(given: object) -> tuple[list[Any], list[Remark]]:
     for each in listed:
         is_path = isinstance(each, str | os.PathLike) and not _standard_names(each)
         if is_path and (Path(each).suffix or os.path.isfile(path_of(each))):  # noqa: PTH113
-            axles, own = read_named(read_axles, each, "train")
+            axles, said = read_named(read_axles, each, "train")
             each = {"name": Path(each).stem, "axles": [{"offset": x, "force": force} for x, force in axles.tolist()]}
-            remarks += own
+            remarks += said
         trains.append(each)
     return trains, remarks

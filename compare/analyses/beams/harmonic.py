@@ -147,15 +147,15 @@ class HarmonicAnalysis(OnBeam[HarmonicResult], DampedAnalysis[HarmonicResult]):
         low, high = min(self.settings.frequency), max(self.settings.frequency)
         natural = resonances(self.beam, 1.1 * high, _MOST_RESONANCES)
         natural = natural[(natural > 0) & (natural >= low / 1.1)]
-        own, grid = self.exact.frequency, np.linspace(low, high, _CURVE_POINTS)
-        if np.diff(np.sort(own)).max(initial=0) < 2 * (high - low) / _CURVE_POINTS:
-            grid = own
+        asked, grid = self.exact.frequency, np.linspace(low, high, _CURVE_POINTS)
+        if np.diff(np.sort(asked)).max(initial=0) < 2 * (high - low) / _CURVE_POINTS:
+            grid = asked
         if not self.settings.is_damped:
             grid = np.union1d(grid, np.outer(natural, 1 + _APPROACH).clip(low, high))
             is_resonant = np.isclose(grid[:, None], natural, rtol=5e-6, atol=0).any(axis=1)
             return [self.within(grid[~is_resonant]).exact]
         parts = [self.exact]
-        added = np.setdiff1d(np.append(grid, np.outer(natural, 1 + np.append(_APPROACH, 0)).clip(low, high)), own)
+        added = np.setdiff1d(np.append(grid, np.outer(natural, 1 + np.append(_APPROACH, 0)).clip(low, high)), asked)
         if len(added):
             parts.append(self.within(added).exact)
         grid, values = _along_curve(parts, "deflection", x)
@@ -177,10 +177,10 @@ class HarmonicAnalysis(OnBeam[HarmonicResult], DampedAnalysis[HarmonicResult]):
     def published(self, entry: Published) -> Target:
         x = np.array([entry.x], float)
         if entry.frequency is not None:
-            own = self.at([entry.frequency])
-            if entry.side is None and own._jumps(entry.quantity, x)[0]:
+            response = self.at([entry.frequency])
+            if entry.side is None and response._jumps(entry.quantity, x)[0]:
                 raise InputError(f'{entry.quantity} jumps at x = {entry.x:g} m; add side = "left" or "right"')
-            return own.targets(entry.quantity, x, entry.side or "right", sided=bool(entry.side))[0][0]
+            return response.targets(entry.quantity, x, entry.side or "right", sided=bool(entry.side))[0][0]
         if not self.settings.is_damped:
             raise InputError("an undamped response has no peak; add damping, or give a frequency")
         hertz, values = _along_curve(self.curve(x[0]), "deflection", x[0])
@@ -210,16 +210,16 @@ class HarmonicAnalysis(OnBeam[HarmonicResult], DampedAnalysis[HarmonicResult]):
         n, station = np.unravel_index(size.argmax(), size.shape)
         along, panels = np.union1d(np.linspace(0, self.beam.length, 201), self.view.through_elements()), []
         one = self.within([hertz[n]])
-        own = trial and one.solve_by_elements(mesh_of(self.case))
+        solved = trial and one.solve_by_elements(mesh_of(self.case))
         for quantity in ("deflection", "moment"):
             true = one.exact.at(quantity, along)[0]
             series = [Series.of("exact", "exact", *thinned(along, np.abs(true)))]
             panels.append(Panel(quantity, "x [m]", quantity, series, UNITS[quantity]))
-            if own:
-                found = own.at(quantity, along)[0]
+            if solved:
+                found = solved.at(quantity, along)[0]
                 series += [
                     Series.of("FE", "trial", *thinned(along, np.abs(found))),
-                    *self.view.at_nodes(partial(_amplitude, own, quantity)),
+                    *self.view.at_nodes(partial(_amplitude, solved, quantity)),
                 ]
                 panels.append(error_panel(panels[-1], along, np.abs(found - true), float(one.peaks[quantity][0])))
         charts = [Chart("harmonic", f"Amplitudes along the beam at {hertz[n]:.6g} Hz, where it moves most.", panels)]
@@ -235,8 +235,8 @@ class HarmonicAnalysis(OnBeam[HarmonicResult], DampedAnalysis[HarmonicResult]):
         hertz, values = _along_curve(self.curve(x), quantity, x)
         drawn = [("exact", hertz, values), *points]
         amplitudes, phases = (
-            [Series.of(label, "points" if k else "exact", f, part(y)) for k, (label, f, y) in enumerate(own)]
-            for part, own in ((np.abs, drawn), (lag, [each for each in drawn if np.iscomplexobj(each[2])]))
+            [Series.of(label, "points" if k else "exact", f, part(y)) for k, (label, f, y) in enumerate(curves)]
+            for part, curves in ((np.abs, drawn), (lag, [each for each in drawn if np.iscomplexobj(each[2])]))
         )
         return [
             Panel(quantity, "frequency [Hz]", f"{quantity} amplitude", amplitudes, UNITS[quantity], log_y=True),

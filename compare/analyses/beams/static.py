@@ -68,12 +68,12 @@ class StaticAnalysis(OnBeam[StaticResult]):
         scale = float(max(abs(value), FLOOR * self.peaks[quantity.removeprefix("max_").removeprefix("reaction_")]))
         return Target(analysis=self.name, quantity=quantity, reference=float(value), scale=scale, x=float(x), side=side)
 
-    def along(self, quantity: str, stations: Sequence[float] | Floats, reach: float = 0.0) -> list[list[Target]]:
-        """For each station one target, or its left and right where the quantity jumps within `reach` of it."""
+    def along(self, quantity: str, stations: Sequence[float] | Floats, within: float = 0.0) -> list[list[Target]]:
+        """For each station one target, or its left and right where the quantity jumps `within` that distance."""
         x, edges = np.asarray(stations), self.exact.fields.edges
-        first = edges[np.searchsorted(edges, x - reach).clip(0, len(edges) - 1)]
-        last = edges[np.searchsorted(edges, x + reach).clip(0, len(edges) - 1) - 1]
-        wide = (last > first) & (last - first <= 2 * reach)
+        first = edges[np.searchsorted(edges, x - within).clip(0, len(edges) - 1)]
+        last = edges[np.searchsorted(edges, x + within).clip(0, len(edges) - 1) - 1]
+        wide = (last > first) & (last - first <= 2 * within)
         lefts = self.field(self.exact, quantity, np.where(wide, first, x), "left")
         rights = self.field(self.exact, quantity, np.where(wide, last, x), "right")
         return [
@@ -125,9 +125,9 @@ class StaticAnalysis(OnBeam[StaticResult]):
         for field in ("deflection", "moment"):
             target = self.largest(field)
             least, greatest = trial.fields.extremes(field)
-            own, other = (least, greatest) if target.reference < 0 else (greatest, least)
+            alike, other = (least, greatest) if target.reference < 0 else (greatest, least)
             # The mesh's largest magnitude, with the exact one's sign: the two extremes may be level.
-            yield target, float(np.copysign(max(abs(own.value), abs(other.value)), own.value))
+            yield target, float(np.copysign(max(abs(alike.value), abs(other.value)), alike.value))
 
     def left_out(self) -> Iterator[Omission]:
         yield from shear.of_beam(self.beam, self.exact)

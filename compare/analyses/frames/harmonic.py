@@ -108,19 +108,19 @@ class FrameHarmonic(ResponseAnalysis[FrameHarmonicResult], DampedAnalysis[FrameH
             return self._response_chart(trial)
         exact, drawer = self.exact, Drawer(self.layout)
         state = int(exact.peaks[:, 0].argmax())
-        one, own = (result and result.only(state) for result in (exact, trial))
+        one, solved = (result and result.only(state) for result in (exact, trial))
         assert one is not None
         moved = drawer.displacements(one)[0]
         turn = np.exp(-1j * np.angle(moved[..., :3].flat[np.abs(moved[..., :3]).argmax()]))
         title = f"{exact.frequency[state]:.6g} Hz: up to {np.abs(moved[..., :3]).max():.4g} m"
         shape = drawer.shape(
-            "deflection", title, (turn * moved).real, (turn * drawer.displacements(own)[0]).real if own else None
+            "deflection", title, (turn * moved).real, (turn * drawer.displacements(solved)[0]).real if solved else None
         )
         charts = [Chart("harmonic", "The frame at the frequency, and at the instant, at which it moves most.", [shape])]
-        if own:
+        if solved:
             alone = self.at([exact.frequency[state]])
             alone.exact = one
-            charts.append(Chart("harmonic error", WHERE_THE_ERROR_IS, [alone._error_panel(drawer, own, 0)]))
+            charts.append(Chart("harmonic error", WHERE_THE_ERROR_IS, [alone._error_panel(drawer, solved, 0)]))
         return [*self._response_chart(trial), *charts]
 
     def _response_chart(self, trial: FrameHarmonicResult | None) -> list[Chart]:

@@ -112,9 +112,11 @@ class FrameStatic(ResponseAnalysis[FrameStaticResult]):
         for component, across, sign in ((RZ, UY, -1), (RY, UZ, 1), (RX, UY, 1), (UX, UY, 1)):
             quantity, values = SECTION_FORCES[component], sign * forces[..., component]
             if (largest := self._largest_force(quantity, values)) > 1e-6 * peaks[QUANTITIES[quantity].dimension]:
-                own = None if own_forces is None else sign * own_forces[..., component]
+                trial_ordinates = None if own_forces is None else sign * own_forces[..., component]
                 panels.append(
-                    drawer.diagram(quantity, f"{quantity}: up to {largest:.4g} {UNITS[quantity]}", across, values, own)
+                    drawer.diagram(
+                        quantity, f"{quantity}: up to {largest:.4g} {UNITS[quantity]}", across, values, trial_ordinates
+                    )
                 )
         caption = "The deflected shape and the section forces. Moments are drawn on the side in tension."
         charts = [Chart("static", caption, panels)]

@@ -74,10 +74,10 @@ def history_panels(
     panel.series.append(Series.of("FE", "trial", *thinned(*trial)))
     if not error:
         return [panel]
-    (time, values), own = exact, np.interp(exact[0], *trial)
+    (time, values), other = exact, np.interp(exact[0], *trial)
     if len(trial[0]) < len(time):  # between a few long steps, the straight line would be the error
-        time, values, own = trial[0], np.interp(trial[0], *exact), trial[1]
-    return [panel, error_panel(panel, time, own - values, float(np.abs(values).max()))]
+        time, values, other = trial[0], np.interp(trial[0], *exact), trial[1]
+    return [panel, error_panel(panel, time, other - values, float(np.abs(values).max()))]
 
 
 class Histories(Dataset):

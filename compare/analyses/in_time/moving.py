@@ -81,13 +81,13 @@ class MovingAnalysis(AnalysisInTime[MovingResult]):
         super().refuse_early()
         with located(file=self.case.file):
             self.beam.require_mass()
-            require_rideable(Layout.of(self.beam), own := self.settings)
-            if own.acceleration_cutoff:
-                require_few_modes_under(BeamModalModel(self.beam, is_loaded=False), own.acceleration_cutoff)
-            crossings, stations = len(own.speed) * len(self.passages), len(moving_stations(self.beam, own))
+            require_rideable(Layout.of(self.beam), settings := self.settings)
+            if settings.acceleration_cutoff:
+                require_few_modes_under(BeamModalModel(self.beam, is_loaded=False), settings.acceleration_cutoff)
+            crossings, stations = len(settings.speed) * len(self.passages), len(moving_stations(self.beam, settings))
             what = f"{crossings:,} crossings at {stations:,} stations"
             limits.require_memory(8000.0 * crossings * (stations + 1), what, "moving.speed")
-            if crossings * (own.steps or 0) > limits.STEPS_IN_ALL:
+            if crossings * (settings.steps or 0) > limits.STEPS_IN_ALL:
                 problem = f"{crossings:,} crossings of so many steps are past the limit of {limits.STEPS_IN_ALL:,}"
                 raise InputError(f"{problem}; ask for fewer", "moving.steps")
 
@@ -95,9 +95,9 @@ class MovingAnalysis(AnalysisInTime[MovingResult]):
         return type(self)(self.case.replace(moving=settings, published=()))
 
     def parts(self) -> list[Self]:
-        own = self.settings
-        chunks = np.array_split(own.speed, -(-len(own.speed) // _SPEEDS_IN_A_PART))
-        parts = [self._with(own.only(passage, speed=chunk)) for passage in own.passages for chunk in chunks]
+        settings = self.settings
+        chunks = np.array_split(settings.speed, -(-len(settings.speed) // _SPEEDS_IN_A_PART))
+        parts = [self._with(settings.only(passage, speed=chunk)) for passage in settings.passages for chunk in chunks]
         for part in parts:
             part.is_large = self.is_large
         return parts
@@ -122,7 +122,7 @@ class MovingAnalysis(AnalysisInTime[MovingResult]):
     @cached_property
     def error_estimate(self) -> float:
         errors = (self.exact.truncation_error, self.exact.moment_truncation_error)
-        return float(max(own.max() for own in errors if own is not None))
+        return float(max(error.max() for error in errors if error is not None))
 
     @property
     def largest_deflection(self) -> float:
@@ -267,14 +267,16 @@ class MovingAnalysis(AnalysisInTime[MovingResult]):
         exact, label = self.exact, "converged" if self.bare else "exact"
         row, station = np.unravel_index(np.argmax(exact.peak_deflection), exact.peak_deflection.shape)
         worst = self._crossing(int(row), stations=[exact.stations[station]], quantities=["deflection"])
-        drawn, own, at = exact, trial, (int(row), int(station))
+        drawn, solved, at = exact, trial, (int(row), int(station))
         if self.is_large:
             with collected():  # the run has given its warnings
                 drawn, at = moving_with_bare(self.beam, worst, lean=False), (0, 0)
                 if trial:
                     kind = self.case.fem.replace(element=trial.element)
-                    own = crossings_on(self.beam, worst.replace(steps=trial.steps), trial.elements, kind).solve(THINNED)
-        charts = [history_chart(drawn, own, drawn.bare, at)]
+                    solved = crossings_on(self.beam, worst.replace(steps=trial.steps), trial.elements, kind).solve(
+                        THINNED
+                    )
+        charts = [history_chart(drawn, solved, drawn.bare, at)]
         if len(exact.speeds) > 1 and (self.passages[1:] or len(self.passages[0].axles) > 4):
             return [envelope_chart(exact, trial, label), *charts]
         if len(exact.speeds) > 1 and np.isfinite(exact.amplification).any():
@@ -282,13 +284,15 @@ class MovingAnalysis(AnalysisInTime[MovingResult]):
         return charts
 
     def jobs(self, job: Job, mesh: Elements) -> list[Job]:
-        own, stations = self.settings, tuple(moving_stations(self.beam, self.settings).tolist())
-        steps = own.steps or fem.moving(self.beam, own, mesh, lean=True).steps
-        cases = [self._with(own.only(passage)).case for passage in self.passages] if self.passages[1:] else [job.case]
+        settings, stations = self.settings, tuple(moving_stations(self.beam, self.settings).tolist())
+        steps = settings.steps or fem.moving(self.beam, settings, mesh, lean=True).steps
+        cases = (
+            [self._with(settings.only(passage)).case for passage in self.passages] if self.passages[1:] else [job.case]
+        )
         return [
             replace(job, case=case, stations=stations, speed=speed, steps=steps)
             for case in cases
-            for speed in own.speed
+            for speed in settings.speed
         ]
 
     def answer_shapes(self, job: Job, answer: Answer) -> dict[str, list[tuple[int, ...]]]:
@@ -320,15 +324,15 @@ class MovingAnalysis(AnalysisInTime[MovingResult]):
         return float(self.exact.time[at[0], np.argmax(np.abs(self.exact.deflection[at]))])
 
     def dataset(self, listing: Listing) -> Dataset:
-        own = self.settings
-        if listing.speed is None and len(own.speed) > 1:
+        settings = self.settings
+        if listing.speed is None and len(settings.speed) > 1:
             raise InputError("the case has several speeds; say which this history is for with --speed")
         if self.passages[1:]:
             raise InputError("a history is of one train going one way; name only those", "moving.train", self.case.file)
-        speed, last = listing.speed or own.speed[0], max(samples.at.max() for samples in listing.samples)
-        window = own.window(self.beam.length, speed)
-        stations, after = [samples.station for samples in listing.samples], max(last - window + own.after, 0)
-        recorded = own.replace(speed=speed, stations=stations, after=after, steps=MOST_INSTANTS)
+        speed, last = listing.speed or settings.speed[0], max(samples.at.max() for samples in listing.samples)
+        window = settings.window(self.beam.length, speed)
+        stations, after = [samples.station for samples in listing.samples], max(last - window + settings.after, 0)
+        recorded = settings.replace(speed=speed, stations=stations, after=after, steps=MOST_INSTANTS)
         return _Recorded(self._with(recorded), listing, window)
 
 

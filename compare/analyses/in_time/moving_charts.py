@@ -21,9 +21,9 @@ def history_chart(
     """Of this crossing and station."""
     panels = []
     for name, unit in _HISTORIES:
-        own = (trial.time[at[0]], getattr(trial, name)[at]) if trial else None
+        trial_history = (trial.time[at[0]], getattr(trial, name)[at]) if trial else None
         true = exact.time[at[0]], getattr(exact, name)[at]
-        panel, *error = history_panels(name, unit, true, own, error=name in ("deflection", "moment"))
+        panel, *error = history_panels(name, unit, true, trial_history, error=name in ("deflection", "moment"))
         panels += [panel, *error]
         if bare:
             panel.series[0].label = "converged"
@@ -57,11 +57,11 @@ def envelope_chart(exact: MovingResult, trial: MovingResult | None, label: str) 
     names = list(dict.fromkeys(exact.trains))
     for name, unit in (("deflection", "m"), ("acceleration", "m/s^2")):
         peaks = getattr(exact, f"peak_{name}").max(axis=1)
-        worst = np.array([own[peaks[own].argmax()] for own in rows])
+        worst = np.array([row[peaks[row].argmax()] for row in rows])
         series = [Series.of(f"envelope, {label}", "exact", speeds, peaks[worst])]
         if trial:
             found = getattr(trial, f"peak_{name}").max(axis=1)
-            series.append(Series.of("envelope, FE", "trial", speeds, [found[own].max() for own in rows]))
+            series.append(Series.of("envelope, FE", "trial", speeds, [found[row].max() for row in rows]))
         for group, train in enumerate(names, start=1):
             governs = np.array(exact.trains)[worst] == train
             if len(names) > 1 and governs.any():

@@ -34,7 +34,7 @@ class AnalysisInTime(OnBeam[Solution], DampedAnalysis[Solution]):
             solver = self._on_mesh(mesh, fem)
             if fem.elements is None and self._can_settle(solver):
                 first = fem.replace(elements=self.view.size(mesh))
-                solver = settled(self.beam, first, solver, lambda own: self._on_mesh(own.elements, own), accuracy)
+                solver = settled(self.beam, first, solver, lambda trial: self._on_mesh(trial.elements, trial), accuracy)
             return self._solved(solver, progress)
 
     def describe_mesh(self, record: CaseRecord, trial: MovingResult | TransientResult) -> None:

@@ -103,16 +103,18 @@ class TransientAnalysis(AnalysisInTime[TransientResult]):
         return self._pairs(trial.time[kept], trial.deflection[:, kept], trial.peak_deflection, trial.peak_moment)
 
     def published(self, entry: Published) -> Target:
-        own = TransientAnalysis(self.case.replace(published=(), transient=self.settings.replace(stations=[entry.x])))
-        peak = own.peak("moment" if "moment" in entry.quantity else "deflection", 0)
+        at_station = TransientAnalysis(
+            self.case.replace(published=(), transient=self.settings.replace(stations=[entry.x]))
+        )
+        peak = at_station.peak("moment" if "moment" in entry.quantity else "deflection", 0)
         if entry.quantity == "peak_time":
-            when = float(own.exact.peak_time[0])
+            when = float(at_station.exact.peak_time[0])
             return replace(peak, quantity=entry.quantity, reference=when, scale=when or 1)
         if entry.time is None:
             return peak
         if entry.time > self.settings.duration:
             raise InputError("its time is past transient.duration; lengthen that")
-        value = float(_history(own.exact, entry.quantity, np.array([entry.time]))[0, 0])
+        value = float(_history(at_station.exact, entry.quantity, np.array([entry.time]))[0, 0])
         scale = max(abs(value), FLOOR * peak.scale)
         error_estimate, note = peak.error_estimate * peak.scale / scale, f"at t = {entry.time:g} s"
         return replace(
@@ -124,8 +126,10 @@ class TransientAnalysis(AnalysisInTime[TransientResult]):
         record.facts |= {"transient_modes": self.exact.modes, "transient_truncation_error": self.error_estimate}
         if trial:
             self.describe_mesh(record, trial)
-            record.facts["transient_steps"], own = trial.steps, self.settings
-            record.notes.append(f"transient: Newmark, {trial.steps} steps, beta = {own.beta:g}, gamma = {own.gamma:g}")
+            record.facts["transient_steps"], settings = trial.steps, self.settings
+            record.notes.append(
+                f"transient: Newmark, {trial.steps} steps, beta = {settings.beta:g}, gamma = {settings.gamma:g}"
+            )
             if (trial.step_error or 0) > 1e-3:
                 warn(
                     f"{self.case.name}: at {trial.steps:,} steps, halving the step still moves a peak by "
@@ -146,8 +150,8 @@ class TransientAnalysis(AnalysisInTime[TransientResult]):
         exact, panels = self.exact, []
         for name, unit in (("deflection", "m"), ("moment", "N*m")):
             n = int(np.argmax(getattr(exact, f"peak_{name}")))
-            own = (trial.time, getattr(trial, name)[n]) if trial else None
-            panels += (pair := history_panels(name, unit, (exact.time, getattr(exact, name)[n]), own))
+            trial_history = (trial.time, getattr(trial, name)[n]) if trial else None
+            panels += (pair := history_panels(name, unit, (exact.time, getattr(exact, name)[n]), trial_history))
             pair[0].title = f"x = {exact.stations[n]:.6g} m"
         return [Chart("transient", "Deflection and moment in time, each at the station where it is largest.", panels)]
 
@@ -182,9 +186,9 @@ class TransientAnalysis(AnalysisInTime[TransientResult]):
             [samples.station for samples in listing.samples],
             max(MOST_INSTANTS, 2 * len(self.settings.corners[0])),
         )
-        own = self.settings.replace(stations=stations, duration=duration, steps=steps)
+        settings = self.settings.replace(stations=stations, duration=duration, steps=steps)
         return _Recorded(
-            TransientAnalysis(self.case.replace(transient=own, published=())), listing, self.settings.duration
+            TransientAnalysis(self.case.replace(transient=settings, published=())), listing, self.settings.duration
         )
 
 

@@ -23,9 +23,9 @@ def gathered(masses: Floats, first: Ints) -> Floats:
 
 def mass_targets(masses: Floats, first: Ints, total: float, **identity: str) -> list[Target]:
     """One for each mode, with the running share of the `total` that can move."""
-    own = gathered(masses, first)
+    in_clusters = gathered(masses, first)
     targets = []
-    for n, share in enumerate(np.cumsum(own) / total):
+    for n, share in enumerate(np.cumsum(in_clusters) / total):
         together = np.flatnonzero(first == first[n]) + 1
         note = f"modes {together[0]} to {together[-1]} have one frequency, and the first carries their mass"
         targets.append(
@@ -33,8 +33,8 @@ def mass_targets(masses: Floats, first: Ints, total: float, **identity: str) -> 
                 analysis="modal",
                 quantity="effective_mass",
                 mode=n + 1,
-                reference=float(own[n]),
-                scale=max(float(own[n]), FLOOR * total),
+                reference=float(in_clusters[n]),
+                scale=max(float(in_clusters[n]), FLOOR * total),
                 note=note if len(together) > 1 else "",
                 columns={**identity},
                 beside={"mass_share": float(share)},

@@ -308,9 +308,9 @@ class ModeList(Dataset):
 
 
 def _renumbered(listing: Listing, skipped: int) -> Listing:
-    samples = [replace(own, at=own.at + skipped) for own in listing.samples]
-    masses = [replace(own, at=own.at + skipped) for own in listing.masses]
-    shapes = {mode + skipped: own for mode, own in listing.shapes.items()}
+    samples = [replace(samples, at=samples.at + skipped) for samples in listing.samples]
+    masses = [replace(masses, at=masses.at + skipped) for masses in listing.masses]
+    shapes = {mode + skipped: shape for mode, shape in listing.shapes.items()}
     return replace(listing, samples=samples, masses=masses, shapes=shapes)
 
 

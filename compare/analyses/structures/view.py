@@ -59,8 +59,8 @@ class StructureView(ABC):
         """Our own mesh: that of these solutions, or the one that the case gives."""
 
     def _formulation(self) -> str:
-        own = self.case.fem
-        return f"{own.mass} mass, {own.taper} taper" if self.case.varies else f"{own.mass} mass"
+        settings = self.case.fem
+        return f"{settings.mass} mass, {settings.taper} taper" if self.case.varies else f"{settings.mass} mass"
 
     @abstractmethod
     def nodes_for_another_solver(self, mesh: Elements, ours: Callable[[], Any]) -> Floats:

@@ -110,12 +110,12 @@ def _essence(model: DeckModel) -> str:
     twists = [] if is_straight or model.is_plane else [f"{member.properties.J:.3g}" for member in model.members]
     steps = [
         (
-            sorted({(r.node, *r.direction, r.value if step.analysis == "static" else 0) for r in own.restraints}),
-            sorted((load.node, *load.load) for load in own.at_nodes) if is_felt else [],
-            sorted((load.member.number, *load.loads[0]) for load in own.on_members) if is_felt else [],
+            sorted({(r.node, *r.direction, r.value if step.analysis == "static" else 0) for r in loading.restraints}),
+            sorted((load.node, *load.load) for load in loading.at_nodes) if is_felt else [],
+            sorted((load.member.number, *load.loads[0]) for load in loading.on_members) if is_felt else [],
         )
         for step in model.steps
-        for own, is_felt in ((step.loading, step.analysis != "modal"), (step.preload, True))
-        if own
+        for loading, is_felt in ((step.loading, step.analysis != "modal"), (step.preload, True))
+        if loading
     ]
     return repr((members, twists, steps, len(model.arms)))

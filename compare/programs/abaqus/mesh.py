@@ -77,7 +77,7 @@ class Mesh:
                 if keyword["PART"] not in parts:
                     raise keyword.refusal(f"names the part {keyword['PART']}, which is not there; define it")
                 scope = self.instances[keyword["NAME"]] = _instance(keyword, len(self.instances) * _APART)
-                yield from ((own, scope) for own in parts[keyword["PART"]])
+                yield from ((inner, scope) for inner in parts[keyword["PART"]])
             elif keyword.name in ("ENDPART", "ENDINSTANCE"):
                 part, scope = None, self.top
             elif part is None:
@@ -87,9 +87,9 @@ class Mesh:
 
     def named(self, kind: str, item: str, where: str, scope: Scope | None = None) -> list[int]:
         """The nodes (NSET) or the elements (ELSET) that a number or a set's name stands for."""
-        scope, (instance, _, own) = scope or self.top, item.partition(".")
-        if own and instance in self.instances:
-            scope, item = self.instances[instance], own
+        scope, (instance, _, local_name) = scope or self.top, item.partition(".")
+        if local_name and instance in self.instances:
+            scope, item = self.instances[instance], local_name
         known = self.nodes if kind == "NSET" else self.elements
         for each in (scope, *(self.instances.values() if scope is self.top and len(self.instances) == 1 else ())):
             if item.isdigit() and int(item) + each.offset in known:
@@ -153,16 +153,16 @@ class Mesh:
     def _nset(self, keyword: Keyword, scope: Scope) -> None:
         kind, numbers = keyword.name, list[int]()
         keyword.allow("NSET ELSET GENERATE INSTANCE INTERNAL UNSORTED")
-        own = self.instances.get(keyword.parameters.get("INSTANCE", ""), scope)
+        part = self.instances.get(keyword.parameters.get("INSTANCE", ""), scope)
         if kind == "NSET" and "ELSET" in keyword.parameters:
-            elements = self.named("ELSET", keyword["ELSET"], keyword.where, own)
+            elements = self.named("ELSET", keyword["ELSET"], keyword.where, part)
             numbers += [node for number in elements for node in self.elements[number].nodes]
         for line in keyword.lines:
             if "GENERATE" in keyword.parameters:
-                numbers += _counted(line, line.whole(0) + own.offset, line.whole(1) + own.offset, line.whole(2, 1))
+                numbers += _counted(line, line.whole(0) + part.offset, line.whole(1) + part.offset, line.whole(2, 1))
                 continue
             for item in filter(None, line.items):  # a number that is not defined is passed over, as the programs do
-                numbers += [int(item) + own.offset] if item.isdigit() else self.named(kind, item, line.where, own)
+                numbers += [int(item) + part.offset] if item.isdigit() else self.named(kind, item, line.where, part)
         self._collect(kind, keyword, scope, numbers)
 
     _elset = _nset

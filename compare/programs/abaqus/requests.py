@@ -28,14 +28,14 @@ class Printing:
 
     def of_step(self, body: list[Keyword], *, is_general: bool) -> list[Request]:
         known = _CALCULIX if self.is_calculix else _ABAQUS
-        own: dict[str, list[Request]] = {}
+        of_this_step: dict[str, list[Request]] = {}
         for keyword in body:
             if keyword.name in known:
-                own.setdefault(keyword.name, []).extend(self._requests(keyword, *known[keyword.name]))
+                of_this_step.setdefault(keyword.name, []).extend(self._requests(keyword, *known[keyword.name]))
         if is_general and not self.is_calculix:
             self.kept[False] = {}
         kept = self.kept[is_general or self.is_calculix]
-        kept |= own
+        kept |= of_this_step
         return [request for requests in kept.values() for request in requests]
 
     def _requests(self, keyword: Keyword, file: str, kind: str, tables: dict[str, str]) -> list[Request]:

@@ -33,10 +33,10 @@ def _of_material(keyword: Keyword, materials: Mapping[str, Material]) -> Propert
     if "ELASTIC" not in material:
         raise keyword.refusal(f"names the material {keyword['MATERIAL']}, which has no *ELASTIC; define it")
     for name in material.keys() & {"ELASTIC", "DENSITY", "EXPANSION"}:
-        own, count = material[name], 2 if name == "ELASTIC" else 1
-        is_constant = len({tuple(line.real(n) for n in range(count)) for line in own.lines}) == 1
-        if not own.parameters.get("TYPE", "ISO").startswith("ISO") or not is_constant:
-            raise own.refusal("is read only if it is isotropic, and the same at every temperature; give it one line")
+        card, count = material[name], 2 if name == "ELASTIC" else 1
+        is_constant = len({tuple(line.real(n) for n in range(count)) for line in card.lines}) == 1
+        if not card.parameters.get("TYPE", "ISO").startswith("ISO") or not is_constant:
+            raise card.refusal("is read only if it is isotropic, and the same at every temperature; give it one line")
     E, nu = material["ELASTIC"].line(0).real(0), material["ELASTIC"].line(0).real(1)
     density, expansion = (
         material[name].line(0).real(0) if name in material else 0.0 for name in ("DENSITY", "EXPANSION")
@@ -56,15 +56,15 @@ def beam_section(keyword: Keyword, materials: Mapping[str, Material], rules: Rul
     )
     if not rules.is_solid and keyword.parameters.keys() & {"OFFSET1", "OFFSET2"}:
         raise keyword.refusal("with OFFSET1 or OFFSET2 is CalculiX's, and this deck is read as Abaqus's; correct it")
-    own = replace(_of_material(keyword, materials), has_rotary_inertia=True, has_polar_inertia=True)
+    properties = replace(_of_material(keyword, materials), has_rotary_inertia=True, has_polar_inertia=True)
     kind, d = keyword.parameters.get("SECTION", "GENERAL"), [keyword.line(0).real(n) for n in range(7)]
     direction = keyword.line(1) if any(keyword.line(1).items) or not rules.is_solid else keyword.line(2)
     first_axis = direction.vector() if direction.vector().any() else np.array([0.0, 0, -1])
     if kind == "GENERAL":
-        return Section(_general(own, d, rules), first_axis, np.zeros(2), np.zeros(2))
+        return Section(_general(properties, d, rules), first_axis, np.zeros(2), np.zeros(2))
     shape, outline = _outline(keyword, kind, d, rules)
     area, sections, moments = shaped(keyword.where, shape, *outline)
-    nu = own.E / (2 * own.G) - 1 if own.G else 0
+    nu = properties.E / (2 * properties.G) - 1 if properties.G else 0
     factors = [
         rules.shear_factors.get(shape) or (section.shear_coefficient(nu) if section else 0.44) for section in sections
     ]
@@ -76,13 +76,15 @@ def beam_section(keyword: Keyword, materials: Mapping[str, Material], rules: Rul
     centre = -outer * [float(keyword.parameters.get(f"OFFSET{n}") or 0) for n in (1, 2)]
     if kind == "I":
         centre[1] = d[1] / 2 - d[0]
-    return Section(replace(own, A=area, planes=planes, J=J), first_axis, outer, centre)
+    return Section(replace(properties, A=area, planes=planes, J=J), first_axis, outer, centre)
 
 
-def _general(own: Properties, d: list[float], rules: Rules) -> Properties:
+def _general(properties: Properties, d: list[float], rules: Rules) -> Properties:
     if rules.is_solid:  # the U1 element: its first I is for deflection along the first axis, and it has no J
-        return replace(own, A=d[0], planes=(Bending(d[1], d[4]), Bending(d[3], d[4])), J=d[1] + d[3], product=d[2])
-    return replace(own, A=d[0], planes=(Bending(d[3], 1.0), Bending(d[1], 1.0)), J=d[4], product=d[2])
+        return replace(
+            properties, A=d[0], planes=(Bending(d[1], d[4]), Bending(d[3], d[4])), J=d[1] + d[3], product=d[2]
+        )
+    return replace(properties, A=d[0], planes=(Bending(d[3], 1.0), Bending(d[1], 1.0)), J=d[4], product=d[2])
 
 
 def _outline(keyword: Keyword, kind: str, d: list[float], rules: Rules) -> tuple[str, list[float]]:
@@ -103,9 +105,10 @@ def _outline(keyword: Keyword, kind: str, d: list[float], rules: Rules) -> tuple
     return shape, outline
 
 
-def with_shear_stiffness(own: Properties, stiffness: tuple[float, float]) -> Properties:
+def with_shear_stiffness(properties: Properties, stiffness: tuple[float, float]) -> Properties:
     """Along the first axis and the second; 0 is rigid."""
     first, second = (
-        plane._replace(shear_factor=k and k / (own.G * own.A)) for plane, k in zip(own.planes, stiffness, strict=True)
+        plane._replace(shear_factor=k and k / (properties.G * properties.A))
+        for plane, k in zip(properties.planes, stiffness, strict=True)
     )
-    return replace(own, planes=(first, second))
+    return replace(properties, planes=(first, second))

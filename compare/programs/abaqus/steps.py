@@ -98,13 +98,13 @@ class Steps:
 
     def _loading(self, body: list[Keyword], *, is_general: bool, clears: bool) -> Loading:
         """A step keeps what came before it, unless it names that again or says OP=NEW."""
-        one_history, own = self.rules.one_history, dict(self.kept)
+        one_history, in_force = self.rules.one_history, dict(self.kept)
         if one_history and clears:
-            own = {key: part for key, part in own.items() if key[0] == "BOUNDARY"}
+            in_force = {key: part for key, part in in_force.items() if key[0] == "BOUNDARY"}
         elif not one_history and not is_general:
-            own = {
+            in_force = {
                 key: Loading(restraints=[r._replace(value=0.0) for r in part.restraints])
-                for key, part in own.items()
+                for key, part in in_force.items()
                 if key[0] == "BOUNDARY"
             }
         temperatures = dict(self.temperatures) if is_general or (one_history and not clears) else {}
@@ -112,7 +112,7 @@ class Steps:
         for name in APPLIED:
             keywords = [keyword for keyword in body if keyword.name == name]
             if any(keyword.parameters.get("OP") == "NEW" for keyword in (keywords[:1] if one_history else keywords)):
-                own = {key: part for key, part in own.items() if key[0] != name}
+                in_force = {key: part for key, part in in_force.items() if key[0] != name}
                 temperatures = {} if name == "TEMPERATURE" else temperatures
             for keyword in keywords:
                 if name == "TEMPERATURE":
@@ -120,11 +120,11 @@ class Steps:
                     temperatures |= self._by_node(keyword, self.mesh.top)
                 else:
                     getattr(self, f"_{name.lower()}")(keyword, given, self.mesh.top)
-        own |= given
+        in_force |= given
         if is_general or one_history:
-            self.kept, self.temperatures = own, temperatures
+            self.kept, self.temperatures = in_force, temperatures
         whole = Loading(restraints=self._planar_restraints(), heat=self._heat(temperatures))
-        for part in own.values():
+        for part in in_force.values():
             whole.at_nodes += part.at_nodes
             whole.on_members += part.on_members
             whole.restraints += part.restraints
@@ -132,7 +132,10 @@ class Steps:
 
     def _planar_restraints(self) -> list[Restraint]:
         flat = {
-            node: own.where for own in self.mesh.elements.values() if own.kind[:2] in ("B2", "T2") for node in own.nodes
+            node: element.where
+            for element in self.mesh.elements.values()
+            if element.kind[:2] in ("B2", "T2")
+            for node in element.nodes
         }
         return [Restraint(where, node, np.eye(6)[n]) for node, where in flat.items() for n in (2, 3, 4)]
 
@@ -182,10 +185,10 @@ class Steps:
                 given["BOUNDARY", node, component] = Loading(restraints=[restraint])
 
     def _require_one_load_case(self, keyword: Keyword, given: Applied, scope: Scope) -> None:
-        own = {
+        applied = {
             ("BOUNDARY", node, component) for line in keyword.lines for node, component, _ in self._held(line, scope)
         }
-        if own != {key for key in given if key[0] == "BOUNDARY"}:
+        if applied != {key for key in given if key[0] == "BOUNDARY"}:
             problem = "with LOAD CASE=2 holds the modes otherwise than the load, which a case cannot hold"
             raise keyword.refusal(f"{problem}; give both the same supports")
 

@@ -50,7 +50,7 @@ class Structure:
     def _section(self, keyword: Keyword, scope: Scope, shear: Keyword | None) -> None:
         numbers = self.mesh.named("ELSET", keyword["ELSET"], keyword.where, scope)
         if keyword.name == "SOLIDSECTION":
-            own = truss_section(keyword, self.materials)
+            properties = truss_section(keyword, self.materials)
             for number in numbers:
                 where, kind, nodes = self.mesh.elements[number]
                 if not TRUSSES.fullmatch(kind) or len(nodes) != int(kind[3]):
@@ -58,7 +58,9 @@ class Structure:
                         where, "this is no truss with all its nodes, yet it has a truss's section; correct it"
                     )
                 axis = self.mesh.nodes[nodes[-1]] - self.mesh.nodes[nodes[0]]
-                self.members[number] = [Member(where, number, ends, across(axis), own) for ends in pairwise(nodes)]
+                self.members[number] = [
+                    Member(where, number, ends, across(axis), properties) for ends in pairwise(nodes)
+                ]
                 if nodes[2:]:  # its middle node stays on the line
                     for side in np.linalg.svd(axis[None])[2][1:]:
                         self.model.add(
@@ -90,7 +92,8 @@ class Structure:
         members = [Member(where, number, ends, toward_y, section.properties) for ends in pairwise(nodes[:count])]
         if section.centre.any():
             members = [
-                replace(own, offsets=np.tile(section.centre @ self.model.axes(own)[1:], (2, 1))) for own in members
+                replace(member, offsets=np.tile(section.centre @ self.model.axes(member)[1:], (2, 1)))
+                for member in members
             ]
         self.members[number], self.sections[number] = members, section
 
@@ -194,7 +197,7 @@ class Structure:
                 self.model.links.append(Link(line.where, (follower, leader), six(axis / np.linalg.norm(axis))))
             else:
                 self.model.links += [
-                    Link(line.where, (follower, leader), own) for own in np.eye(6)[: 3 if kind == "PIN" else 6]
+                    Link(line.where, (follower, leader), freedom) for freedom in np.eye(6)[: 3 if kind == "PIN" else 6]
                 ]
 
     def _equations(self, keyword: Keyword, scope: Scope) -> None:
@@ -208,7 +211,9 @@ class Structure:
             if not starts or starts[-1] + 2 >= len(items.items):
                 raise keyword.refusal("has fewer terms than it counts; correct it")
             sets = [self.mesh.named("NSET", items.word(n), keyword.where, scope) for n in starts]
-            for nodes in zip(*(own * len(sets[0]) if len(own) == 1 else own for own in sets), strict=False):
+            for nodes in zip(
+                *(node_set * len(sets[0]) if len(node_set) == 1 else node_set for node_set in sets), strict=False
+            ):
                 terms = [
                     (node, items.real(n + 2) * self.direction(items, n + 1, node))
                     for node, n in zip(nodes, starts, strict=True)

@@ -19,11 +19,16 @@ def calculix_faults(model: DeckModel) -> Iterator[str]:
 
 
 def _holds_a_skew_beam(model: DeckModel) -> bool:
-    held = {own.node for step in model.steps for own in step.loading.restraints if own.direction[3:].any()}
+    held = {
+        restraint.node for step in model.steps for restraint in step.loading.restraints if restraint.direction[3:].any()
+    }
     beams = [member for member in model.members if held & set(member.nodes) and not member.properties.is_bar]
     return any(np.abs(model.axes(member)).max(axis=1).min() < 1 - 1e-6 for member in beams)
 
 
 def _changes_a_settlement(earlier: Step, later: Step) -> bool:
-    values = {(own.node, *own.direction): own.value for own in earlier.loading.restraints}
-    return any(values.get((own.node, *own.direction), own.value) != own.value for own in later.loading.restraints)
+    values = {(restraint.node, *restraint.direction): restraint.value for restraint in earlier.loading.restraints}
+    return any(
+        values.get((restraint.node, *restraint.direction), restraint.value) != restraint.value
+        for restraint in later.loading.restraints
+    )

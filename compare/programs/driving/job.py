@@ -80,5 +80,7 @@ class Answer:
 
 
 class Solver(Protocol):
+    """A solver on trial. Its `solve` takes a `Job` and returns an `Answer`, or raises `Declined`."""
+
     def solve(self, job: Job) -> Answer:
         """Solve the job, or raise Declined."""

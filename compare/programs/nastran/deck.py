@@ -75,7 +75,10 @@ def _read_grids(bulk: Bulk, model: DeckModel) -> list[Restraint]:
 
 def _steps(control: Control, selected: Selected) -> Iterator[Step]:
     preloads = {
-        own.selected[key].number for own in control.subcases.values() for key in ("STAT", "PREL") if key in own.selected
+        subcase.selected[key].number
+        for subcase in control.subcases.values()
+        for key in ("STAT", "PREL")
+        if key in subcase.selected
     }
     static: dict[int, Loading] = {}
     for number, subcase in control.subcases.items():

@@ -63,21 +63,23 @@ class Elements:
         section = (
             card if card.name == "CONROD" else self.bulk.one(where, card.whole(2, number), *_PROPERTIES[card.name])
         )
-        own = self._properties_of(section)
+        properties = self._properties_of(section)
         axis = model.position(nodes[1], where) - model.position(nodes[0], where)
-        if own.is_bar:
-            return Member(where, number, nodes, across(axis), own)
+        if properties.is_bar:
+            return Member(where, number, nodes, across(axis), properties)
         codes = card.text(8) if card.text(8).isalpha() and len(card.text(8)) == 3 else "GGG"
         toward_y = self._orientation(card, nodes[0], codes[0])
         releases = "".join(map(str, card.components(9))), "".join(map(str, card.components(10)))
         offsets = np.array([card.vector(11), card.vector(14)])
         if not offsets.any():
-            return Member(where, number, nodes, toward_y, own, releases)
+            return Member(where, number, nodes, toward_y, properties, releases)
         # The offset system has its x from grid to grid.
-        own_axes = model.axes(Member(where, number, nodes, toward_y, own)) if set(codes[1:]) - {"G", "B"} else np.eye(3)
+        own_axes = (
+            model.axes(Member(where, number, nodes, toward_y, properties)) if set(codes[1:]) - {"G", "B"} else np.eye(3)
+        )
         for end, code in enumerate(codes[1:]):
             offsets[end] = offsets[end] @ (self._basis(nodes[end]) if code == "G" else own_axes)
-        return Member(where, number, nodes, toward_y, own, releases, offsets)
+        return Member(where, number, nodes, toward_y, properties, releases, offsets)
 
     def _orientation(self, card: Card, node: int, code: str = "G") -> Floats:
         if card.text(5).isdigit() and not card.filled(6, 8):
@@ -98,7 +100,12 @@ class Elements:
         """A CELAS2's or CMASS2's own value, or that of its property. Such a card holds several."""
         if card.name.endswith("2"):
             return card.real(2)
-        values = {own.whole(n): own.real(n + 1) for own in self.bulk.named(holder) for n in fields if own.text(n)}
+        values = {
+            holder_card.whole(n): holder_card.real(n + 1)
+            for holder_card in self.bulk.named(holder)
+            for n in fields
+            if holder_card.text(n)
+        }
         if (number := card.whole(2, card.whole(1))) not in values:
             raise card.refusal(f"names {holder} {number}, which is not there; define it")
         return values[number]
@@ -115,24 +122,24 @@ class Elements:
     def _bush(self, card: Card) -> None:
         """Its springs sit at one point, on a rigid arm from each grid."""
         model, nodes = self.model, [card.whole(n) for n in (3, 4) if card.whole(n, 0)]
-        own = self.bulk.one(card.where, card.whole(2, card.whole(1)), "PBUSH")
-        if "M" in own.fields:
-            raise own.refusal("has a mass, which is not read; give it as a CONM2")
+        bush = self.bulk.one(card.where, card.whole(2, card.whole(1)), "PBUSH")
+        if "M" in bush.fields:
+            raise bush.refusal("has a mass, which is not read; give it as a CONM2")
         places = [model.position(node, card.where) for node in nodes]
         point = places[0] + card.real(9, 0.5) * (places[-1] - places[0])
         if card.whole(10, -1) >= 0:
             point = places[0] + card.vector(11) @ self.bulk.system(card.where, card.whole(10)).axes_at(places[0])
-        first = own.fields.index("K") + 1 if "K" in own.fields else len(own.fields)
+        first = bush.fields.index("K") + 1 if "K" in bush.fields else len(bush.fields)
         for n, axis in enumerate([*self._bush_axes(card, nodes, places)] * 2):
             direction = six(axis, turning=n > 2)
             arms = [direction + six(np.cross(point - place, direction[:3]), turning=True) for place in places]
             terms = [(node, sign * arm) for node, sign, arm in zip(nodes, (1, -1), arms, strict=False)]
-            if own.real(first + n):
+            if bush.real(first + n):
                 is_simple = all((arm == direction).all() for arm in arms)
                 model.add(
-                    model.tie(card.where, terms, own.real(first + n))
+                    model.tie(card.where, terms, bush.real(first + n))
                     if is_simple
-                    else Equation(card.where, tuple(terms), own.real(first + n))
+                    else Equation(card.where, tuple(terms), bush.real(first + n))
                 )
 
     def _bush_axes(self, card: Card, nodes: list[int], places: list[Floats]) -> Floats:

@@ -76,15 +76,15 @@ class Domain:
     def constraints(self) -> list[Constraint]:
         found = []
         for follower, leader, rows, columns, entries in _MULTIPLE.findall(self.text):
-            own, led = (
+            leading, led = (
                 [self.components(int(node))[int(n) - 1] for n in listed.split()]
                 for node, listed in ((follower, rows), (leader, columns))
             )
             matrix = np.zeros((6, 6))
-            matrix[np.ix_(own, led)] = np.array(entries.split()[: len(own) * len(led)], float).reshape(
-                len(own), len(led)
+            matrix[np.ix_(leading, led)] = np.array(entries.split()[: len(leading) * len(led)], float).reshape(
+                len(leading), len(led)
             )
-            found.append(Constraint(int(leader), int(follower), own, matrix))
+            found.append(Constraint(int(leader), int(follower), leading, matrix))
         return found
 
     @property

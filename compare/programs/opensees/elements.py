@@ -67,7 +67,7 @@ class Elements:
             self.model.links.append(Link(f"element {tag}", tuple(entry["nodes"]), direction, stiffness))
 
     def _truss(self, tag: int, entry: dict[str, Any]) -> None:
-        own = (
+        section = (
             self._section([entry["section"]])
             if "section" in entry
             else {**entry, "E": self._modulus(entry["material"])}
@@ -75,9 +75,14 @@ class Elements:
         first, last = entry["nodes"]
         axis = self.model.nodes[last] - self.model.nodes[first]
         stiffness = np.abs(self.ops.eleResponse(tag, "basicStiffness")).max(initial=0) * np.linalg.norm(axis)
-        (EA,) = _sharpened([own["E"] * own["A"]], [stiffness])
+        (EA,) = _sharpened([section["E"] * section["A"]], [stiffness])
         properties = Properties(
-            EA / own["A"], 0.0, entry["massperlength"] / own["A"], own["A"], (Bending(0), Bending(0)), is_bar=True
+            EA / section["A"],
+            0.0,
+            entry["massperlength"] / section["A"],
+            section["A"],
+            (Bending(0), Bending(0)),
+            is_bar=True,
         )
         self.members[tag] = Member(f"element {tag}", tag, (first, last), across(axis), properties)
 
@@ -93,10 +98,10 @@ class Elements:
         axis = self.model.nodes[last] + offsets[1] - self.model.nodes[first] - offsets[0]
         codes = {"5": entry.get("release", entry.get("releasey", 0)), "6": entry.get("releasez", 0)}
         start, end = ("".join(digit for digit, code in codes.items() if n in _RELEASED_ENDS[code]) for n in (0, 1))
-        own = self._properties(tag, kind, entry, float(np.linalg.norm(axis)))
+        properties = self._properties(tag, kind, entry, float(np.linalg.norm(axis)))
         toward_y = self._y_axis(tag, transformation, axis)
         self.members[tag] = Member(
-            f"element {tag}", tag, (first, last), toward_y, own, (start, end), offsets if offsets.any() else None
+            f"element {tag}", tag, (first, last), toward_y, properties, (start, end), offsets if offsets.any() else None
         )
 
     def _y_axis(self, tag: int, transformation: dict[str, Any], axis: Floats) -> Floats:
@@ -107,12 +112,17 @@ class Elements:
         return exact if np.allclose(exact, printed / np.linalg.norm(printed), atol=1e-4) else printed
 
     def _properties(self, tag: int, kind: str, entry: dict[str, Any], length: float) -> Properties:
-        own = self._section(entry["sections"]) if "sections" in entry else entry
-        E, A, G = own["E"], own["A"], own.get("G", own["E"])
-        products = {"EA": E * A, "EIz": E * own["Iz"], "EIy": E * own.get("Iy", 0), "GJ": G * own.get("Jx", 0)}
-        products |= {f"kGA{axis}": G * own.get(f"Av{axis}", 0) for axis in "yz"}
+        section = self._section(entry["sections"]) if "sections" in entry else entry
+        E, A, G = section["E"], section["A"], section.get("G", section["E"])
+        products = {
+            "EA": E * A,
+            "EIz": E * section["Iz"],
+            "EIy": E * section.get("Iy", 0),
+            "GJ": G * section.get("Jx", 0),
+        }
+        products |= {f"kGA{axis}": G * section.get(f"Av{axis}", 0) for axis in "yz"}
         if "sections" in entry:
-            products |= self._of_section(tag, has_shear="Avy" in own)
+            products |= self._of_section(tag, has_shear="Avy" in section)
         elif kind == "ElasticBeam":
             basic = (
                 np.reshape(self.ops.basicStiffness(tag), (3, 3) if self.model.is_plane else (6, 6)).diagonal() * length

@@ -156,14 +156,18 @@ class LiveOpenSees:
         output.displacements = self._by_node(self.ops.nodeDisp)
         for tag, member in self.elements.members.items():
             on_nodes = np.array(self.ops.eleForce(tag)).reshape(2, -1)
-            forces = np.array([self.domain.six(node, own) for node, own in zip(member.nodes, on_nodes, strict=True)])
+            forces = np.array(
+                [self.domain.six(node, on_node) for node, on_node in zip(member.nodes, on_nodes, strict=True)]
+            )
             if member.offsets is not None:
                 forces[:, 3:] -= np.cross(member.offsets, forces[:, :3])
             output.forces += end_forces(tag, (forces.reshape(4, 3) @ self._own_axes(member).T).ravel())
         # A constraint's force is not passed on to the node that it is tied to.
         tied = {node for constraint in self.constraints for node in constraint[:2]}
         held = {node for node, _ in self.domain.held}
-        reactions = {node: own for node, own in self._by_node(self.ops.nodeReaction).items() if node in held - tied}
+        reactions = {
+            node: reaction for node, reaction in self._by_node(self.ops.nodeReaction).items() if node in held - tied
+        }
         if np.nan_to_num(list(reactions.values())).any():
             output.reactions = reactions
             results.notes.append("its reactions are those of the last call of ops.reactions()")

@@ -43,7 +43,7 @@ class Script:
 def buckling_factors(unloaded: list[float], loaded: list[float], count: int) -> Floats:
     """From its tangent matrices without the load and with it."""
     size = round(len(unloaded) ** 0.5)
-    elastic, softened = (np.reshape(own, (size, size)) for own in (unloaded, loaded))
+    elastic, softened = (np.reshape(state, (size, size)) for state in (unloaded, loaded))
     geometric_stiffness = elastic - softened
     inverses = eigh((geometric_stiffness + geometric_stiffness.T) / 2, (elastic + elastic.T) / 2, eigvals_only=True)[
         ::-1

@@ -59,7 +59,7 @@ class FramePlacer(Placing):
             for node, index in zip(solid, nearest.tolist(), strict=True):
                 if index in numbers:
                     around[numbers[index]].add(node)
-        return {node: sorted(own) for node, own in around.items()}
+        return {node: sorted(meeting) for node, meeting in around.items()}
 
     @property
     def _is_expanded(self) -> bool:
@@ -68,7 +68,7 @@ class FramePlacer(Placing):
     def decks_nodes(self, printed: set[int]) -> set[int]:
         if not self._is_expanded:
             return printed
-        has_section = {node for node, own in self._sections.items() if printed.issuperset(own)}
+        has_section = {node for node, ends in self._sections.items() if printed.issuperset(ends)}
         return has_section | (
             self.geometry.node_numbers - self._sections.keys()
         )  # an .frd has only what lies in a solid
@@ -82,9 +82,9 @@ class FramePlacer(Placing):
             )
         if self._is_expanded:
             means = {
-                node: np.mean([vectors[n] for n in own], axis=0)
-                for node, own in self._sections.items()
-                if vectors.keys() >= set(own)
+                node: np.mean([vectors[n] for n in ends], axis=0)
+                for node, ends in self._sections.items()
+                if vectors.keys() >= set(ends)
             }
             vectors = {node: mean.tolist() for node, mean in means.items()}
         nodes = sorted(vectors.keys() & self.geometry.node_numbers)
@@ -109,12 +109,12 @@ class FramePlacer(Placing):
         along: Floats | None = None,
     ) -> Iterator[Samples]:
         for component in self.frame.components:
-            own, unit = values[:, component], sizes[component // 3]
-            known = np.isfinite(own)
+            column, unit = values[:, component], sizes[component // 3]
+            known = np.isfinite(column)
             if known.any():
-                yield Samples(names[component], at, own * unit, rounding(np.nan_to_num(own)) * unit, along=along).only(
-                    known
-                )
+                yield Samples(
+                    names[component], at, column * unit, rounding(np.nan_to_num(column)) * unit, along=along
+                ).only(known)
 
     def _of_statics(self) -> Listing:
         output, units = self.output, self.units
@@ -181,7 +181,7 @@ class FramePlacer(Placing):
         names, shares, turn = self.geometry.elements[forces.element]
         piece = int(np.searchsorted(shares, forces.share, side="right")) - 1
         (member,), (start, end) = self.frame.spans_named[names[piece]], [*shares, 1.0][piece : piece + 2]
-        bending, shears = (own if turn is None else turn @ own for own in (forces.moments, forces.shears))
+        bending, shears = (rows if turn is None else turn @ rows for rows in (forces.moments, forces.shears))
         values = [forces.axial, shears[0], shears[1], forces.torque, -bending[1], bending[0]]
         if forces.one_shear and member in self._loaded:
             self.set_aside(
@@ -209,17 +209,21 @@ class FramePlacer(Placing):
         self.compared("frequencies" if output.analysis == "modal" else "buckling factors", "modes")
         if aside := [mode for mode, kept in zip(numbers, is_kept, strict=True) if not kept]:
             self.set_aside("other modes", f"modes {some(aside)} are for reversed loads", "modes")
-        own = printed.only(is_kept)
-        renumbered = own.at - np.searchsorted(aside, own.at) - (numbers[0] - 1)
-        new_number = dict(zip(own.at.astype(int).tolist(), renumbered.astype(int).tolist(), strict=True))
+        kept_modes = printed.only(is_kept)
+        renumbered = kept_modes.at - np.searchsorted(aside, kept_modes.at) - (numbers[0] - 1)
+        new_number = dict(zip(kept_modes.at.astype(int).tolist(), renumbered.astype(int).tolist(), strict=True))
         if output.participation:
             self.set_aside("participation factors", ONLY_SORTS, "participation")
         return replace(
-            self._listing(output.analysis, [Samples(own.quantity, renumbered, own.values, own.rounding)]),
+            self._listing(
+                output.analysis, [Samples(kept_modes.quantity, renumbered, kept_modes.values, kept_modes.rounding)]
+            ),
             shapes=self._shapes(new_number),
             extent=extent_of(self, numbers, float(printed.values.max())),
             masses=list(self._masses(new_number)),
-            volunteers_masses=not (self.step and any(own.what == "effective masses" for own in self.step.requests)),
+            volunteers_masses=not (
+                self.step and any(request.what == "effective masses" for request in self.step.requests)
+            ),
             repeats=repeats_of(self),
         )
 
@@ -228,9 +232,9 @@ class FramePlacer(Placing):
         shapes, placed = {}, {}
         if self.output.shapes and not self.geometry.is_renumbered:
             placed = {
-                mode: self._placed(own, "shapes")
-                for mode, own in self.output.shapes.items()
-                if own and mode in new_number
+                mode: self._placed(shape, "shapes")
+                for mode, shape in self.output.shapes.items()
+                if shape and mode in new_number
             }
         typical = np.median([np.nanmax(np.abs(vectors[:, :3]), initial=0) for _, vectors in placed.values()] or 0)
         spacing = self.layout.lengths.mean() / self.units.length

@@ -15,9 +15,9 @@ def pair_with_steps(results: Results, steps: Mapping[int, Step], chosen: int | N
     outputs = [_as_asked(output, asked) for output in results.outputs]
     paired = []
     for analysis in dict.fromkeys(output.analysis for output in outputs):
-        own = [output for output in outputs if output.analysis == analysis]
+        of_kind = [output for output in outputs if output.analysis == analysis]
         candidates = [step for step in steps.values() if step.analysis == analysis]
-        for output, step in zip(own, _steps_of(own, candidates, results.kind, chosen), strict=True):
+        for output, step in zip(of_kind, _steps_of(of_kind, candidates, results.kind, chosen), strict=True):
             if step is None:
                 _set_aside_unpaired(results, output)
             elif chosen not in (None, step.number):
@@ -97,18 +97,20 @@ def _fill(vectors: Vectors, nodes: frozenset[int]) -> None:
 def pair_with_case(results: Results, case: Case, chosen: str | None, stepped: str | None) -> list[Output]:
     """One output for each analysis. `chosen` names it where there are several, and `stepped` a history's analysis."""
     outputs = [_as_asked(output, set(case.analyses)) for output in results.outputs]
-    outputs = [replace(own, analysis=stepped_analysis(case, stepped)) if own.history else own for own in outputs]
+    outputs = [
+        replace(output, analysis=stepped_analysis(case, stepped)) if output.history else output for output in outputs
+    ]
     paired = []
     for analysis in dict.fromkeys(output.analysis for output in outputs):
-        own = [output for output in outputs if output.analysis == analysis]
-        if analysis == "static" and len(own) < len(outputs) and not case.structure.is_loaded:
-            results.set_aside("static results", "the case has no load", _first_line(own[0]))
+        of_kind = [output for output in outputs if output.analysis == analysis]
+        if analysis == "static" and len(of_kind) < len(outputs) and not case.structure.is_loaded:
+            results.set_aside("static results", "the case has no load", _first_line(of_kind[0]))
             continue
-        labels = _labels(own)
-        if len(own) > 1 and chosen is None:
+        labels = _labels(of_kind)
+        if len(of_kind) > 1 and chosen is None:
             raise InputError(f"holds several {analysis} results; choose one of {', '.join(labels)} with --subcase")
-        for label, output in zip(labels, own, strict=True):
-            if len(own) == 1 or label == chosen:
+        for label, output in zip(labels, of_kind, strict=True):
+            if len(of_kind) == 1 or label == chosen:
                 paired.append(output)
             else:
                 results.set_aside(f"{analysis} result {label}", "--subcase chooses another", _first_line(output))
@@ -117,9 +119,9 @@ def pair_with_case(results: Results, case: Case, chosen: str | None, stepped: st
 
 def _labels(outputs: list[Output]) -> list[str]:
     """Their own numbers or names, if those tell them apart; or else their order."""
-    own = [str(output.step or output.name) for output in outputs]
-    if all(own) and len(set(own)) == len(own):
-        return own
+    labels = [str(output.step or output.name) for output in outputs]
+    if all(labels) and len(set(labels)) == len(labels):
+        return labels
     return [str(number) for number in range(1, len(outputs) + 1)]
 
 

@@ -21,8 +21,8 @@ def place(
     step: Step | None,
 ) -> tuple[Placing, Listing]:
     if case.frame:
-        own = geometry if isinstance(geometry, FrameGeometry) else FrameGeometry.of(case.frame)
-        on_frame = FramePlacer(results, output, own, case.frame, units, step)
+        placing = geometry if isinstance(geometry, FrameGeometry) else FrameGeometry.of(case.frame)
+        on_frame = FramePlacer(results, output, placing, case.frame, units, step)
         return on_frame, on_frame.listing()
     assert isinstance(geometry, Geometry)
     placer = Placer(results, output, geometry, case.straight, units, step)

@@ -81,9 +81,9 @@ class LivePyNite:
             f"{kind[:-1]} {name}" for kind in ("plates", "quads", "meshes", "mats") for name in getattr(frame, kind, ())
         ]
         for kind in ("members", "springs"):
-            for name, own in getattr(frame, kind).items():
-                if own.tension_only or own.comp_only:
-                    unread.append(f"{kind[:-1]} {name} ({'tension' if own.tension_only else 'compression'} only)")
+            for name, entry in getattr(frame, kind).items():
+                if entry.tension_only or entry.comp_only:
+                    unread.append(f"{kind[:-1]} {name} ({'tension' if entry.tension_only else 'compression'} only)")
         for name, node in frame.nodes.items():
             unread += [
                 f"node {name} (a one-way spring in {way})" for way in _MOTIONS if getattr(node, f"spring_{way}")[1]
@@ -128,7 +128,7 @@ class LivePyNite:
         )
         inner = sorted((float(local[n, 0]), numbers[n]) for n in np.flatnonzero(is_inside))
         stations = [(0.0, self.number[member.i_node.name]), *inner, (length, self.number[member.j_node.name])]
-        own = Properties(
+        properties = Properties(
             member.material.E,
             member.material.G,
             0.0,
@@ -137,16 +137,16 @@ class LivePyNite:
             J=section.J,
         )
         if self.is_modal:
-            own = self._with_mass(name, member, own)
+            properties = self._with_mass(name, member, properties)
         start, end = ("".join(str(n + 1) for n in range(6) if member.Releases[first + n]) for first in (0, 6))
         for n, ((low, first), (high, last)) in enumerate(pairwise(stations)):
             number = len(model.members) + 1
             model.element_names[number] = f"{name}-{n + 1}" if inner else name
             releases = start if n == 0 else "", end if n == len(inner) else ""
-            model.members.append(Member(f"member {name}", number, (first, last), axes[1], own, releases))
+            model.members.append(Member(f"member {name}", number, (first, last), axes[1], properties, releases))
             yield model.members[-1], low, high
 
-    def _with_mass(self, name: str, member: Any, own: Properties) -> Properties:
+    def _with_mass(self, name: str, member: Any, properties: Properties) -> Properties:
         """Its own weight counts as density, whatever factor that was given; other loads count by their size."""
         density = extra = 0.0
         upward = np.eye(3)["XYZ".index(self.mass_direction)]
@@ -167,7 +167,9 @@ class LivePyNite:
             for way, _, _, case in member.PtLoads
         ):
             raise InputError(f"member {name} has a point load as mass; put it on a node")
-        return replace(own, density=abs(density), extra_mass=abs(extra), has_polar_inertia=True, polar_moment=own.J)
+        return replace(
+            properties, density=abs(density), extra_mass=abs(extra), has_polar_inertia=True, polar_moment=properties.J
+        )
 
     def _nodal_masses(self) -> Iterator[PointMass]:
         for name, node in self.frame.nodes.items():
@@ -212,7 +214,7 @@ class LivePyNite:
     ) -> Iterator[MemberLoad]:
         axes = member.T()[:3, :3]
         for way, size, x, case in member.PtLoads:
-            piece, low, high = next((own for own in pieces if x < own[2]), pieces[-1])
+            piece, low, high = next((piece for piece in pieces if x < piece[2]), pieces[-1])
             share, load = min((x - low) / (high - low), 1.0), factors.get(case, 0) * size * _direction(way, axes)
             yield MemberLoad(piece.where, piece, (share, share), (load, load))
         for way, first, last, start, end, case, _ in member.DistLoads:
@@ -253,7 +255,8 @@ class LivePyNite:
                 output.reactions[self.number[name]] = np.where(np.array(reacts, bool), reactions, np.nan).tolist()
         for name, member in self.frame.members.items():
             parts = {
-                (self.number[own.i_node.name], self.number[own.j_node.name]): own for own in member.sub_members.values()
+                (self.number[piece.i_node.name], self.number[piece.j_node.name]): piece
+                for piece in member.sub_members.values()
             }
             for piece, _, _ in self.pieces[name]:
                 if piece.nodes not in parts:

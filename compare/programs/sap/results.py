@@ -153,10 +153,10 @@ def _end_to_end(
     stations: dict[int, list[float]], stated: dict[int, float], unit: float
 ) -> dict[int, tuple[float, float]]:
     ends, start = {}, 0.0
-    for frame, own in stations.items():
-        if min(own) > 0 and frame not in stated:
+    for frame, along in stations.items():
+        if min(along) > 0 and frame not in stated:
             problem = f"frame {frame} has end offsets, so its stations do not show its length"
             raise InputError(f"{problem}; export the tables of joint coordinates and frame connectivity too")
-        end = start + stated.get(frame, max(own)) * unit
+        end = start + stated.get(frame, max(along)) * unit
         ends[frame], start = (start, end), end
     return ends

@@ -174,9 +174,9 @@ def _table_in(file: str, content: bytes, reading: Reading) -> Table:
         head = [line.decode() for line in islice(stream, _HEAD)]
         with suppress(InputError):  # the slow way will find the fault again, or find none in the whole file
             table, mark = _best(file, text_grids("".join(head)), reading, decimal, are_sheets=False)
-            own = decimal or decimal_mark((line, cell) for line, cells in table.rows for cell in cells)
+            table_mark = decimal or decimal_mark((line, cell) for line, cells in table.rows for cell in cells)
             if len(head) == _HEAD and len(table.rows) > _HEAD / 2 and not table.with_role("member"):
-                table.bulk = plain_numbers(stream, mark, own, len(table.headings))
+                table.bulk = plain_numbers(stream, mark, table_mark, len(table.headings))
             if table.bulk is not None:
                 return table
         grids, are_sheets = read_grids(Path(file), content, reading.sheet)
@@ -292,10 +292,10 @@ def _inherit(headings: list[Heading], upper: list[Cell]) -> None:
         return
     group = Heading("")
     for n, heading in enumerate(headings):
-        own = n < len(upper) and upper[n] != ""
-        group = read_heading(str(upper[n])) if own else group
+        is_given = n < len(upper) and upper[n] != ""
+        group = read_heading(str(upper[n])) if is_given else group
         joined = read_heading(f"{group.text} {heading.text}")
-        role = joined.role if own and joined.role else heading.role or (group.role if own else "")
+        role = joined.role if is_given and joined.role else heading.role or (group.role if is_given else "")
         unit = heading.unit or (group.unit if is_unit(group.unit) else "")
         headings[n] = replace(heading, role=role, unit=unit)
 

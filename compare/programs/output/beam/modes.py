@@ -32,17 +32,19 @@ def mode_listing(placer: Placer) -> Listing:
 
     aside = np.delete(np.array(numbers), kept)
     _enter_in_account(placer, aside.tolist(), has_shapes=bool(shapes))
-    own = printed.only(kept)
-    renumbered = own.at - np.searchsorted(aside, own.at) - (numbers[0] - 1)
-    new_number = dict(zip(own.at.astype(int).tolist(), renumbered.astype(int).tolist(), strict=True))
+    kept_modes = printed.only(kept)
+    renumbered = kept_modes.at - np.searchsorted(aside, kept_modes.at) - (numbers[0] - 1)
+    new_number = dict(zip(kept_modes.at.astype(int).tolist(), renumbered.astype(int).tolist(), strict=True))
     shapes = {mode: shape for mode, shape in shapes.items() if mode in new_number}
     return Listing(
         output.analysis,
-        [Samples(own.quantity, renumbered, own.values, own.rounding)],
+        [Samples(kept_modes.quantity, renumbered, kept_modes.values, kept_modes.rounding)],
         shapes={new_number[mode]: shape for mode, shape in shapes.items()},
         extent=extent_of(placer, numbers, float(printed.values.max())),
         masses=_masses(placer, new_number),
-        volunteers_masses=not (placer.step and any(own.what == "effective masses" for own in placer.step.requests)),
+        volunteers_masses=not (
+            placer.step and any(request.what == "effective masses" for request in placer.step.requests)
+        ),
         repeats=repeats_of(placer),
         strays=[stray for mode in shapes for stray in held_motion(placer, output.shapes[mode], placed[mode], mode)],
     )
@@ -107,14 +109,14 @@ def _shares_in_plane(placer: Placer, numbers: list[int], placed: dict[int, Place
     output, span = placer.output, placer.beam.length / placer.units.length
     shares, shapes = np.ones(len(numbers)), Shapes()
     participation = output.participation or {
-        mode: np.sqrt(np.abs(own)).tolist() for mode, own in output.effective_mass.items()
+        mode: np.sqrt(np.abs(mass)).tolist() for mode, mass in output.effective_mass.items()
     }
     factors = {mode: np.nan_to_num(vector) * np.repeat([span, 1], 3) for mode, vector in participation.items()}
     if placer.geometry.down is None:
-        _find_plane(placer, [placer.by_section(own).vectors for own in placed.values()] or [*factors.values()])
+        _find_plane(placer, [placer.by_section(shape).vectors for shape in placed.values()] or [*factors.values()])
     if placer.geometry.down is None:
         return shares, shapes
-    typical = np.median([np.nanmax(np.abs(own.vectors[:, :3]), initial=0) for own in placed.values()] or 0)
+    typical = np.median([np.nanmax(np.abs(shape.vectors[:, :3]), initial=0) for shape in placed.values()] or 0)
     strongest = max((np.abs(vector).max() for vector in factors.values()), default=0)
     for n, mode in enumerate(numbers):
         if mode in factors and np.abs(factors[mode]).max() > 1e-3 * strongest:

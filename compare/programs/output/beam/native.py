@@ -37,5 +37,8 @@ def _history_listing(placer: Placer) -> Listing:
     placer.compared("deflection in time", "history")
     if np.isfinite(moved).all(axis=0).sum() > 1:
         placer.set_aside("other components in time", "of a history, only the deflection is judged", "history")
-    samples = [Samples("deflection", time, own, rounding(own), x) for own, x in zip(w.T, stations, strict=True)]
+    samples = [
+        Samples("deflection", time, deflection, rounding(deflection), x)
+        for deflection, x in zip(w.T, stations, strict=True)
+    ]
     return Listing(output.analysis, samples)

@@ -42,8 +42,8 @@ class Placer(Placing):
     def _place_own_nodes(self) -> None:
         geometry, nodes, length = self.geometry, self.results.nodes, self.beam.length
         if not geometry.x:
-            own = Geometry.through(nodes, self.units.length, length)
-            geometry.origin, geometry.along = own.origin, own.along
+            line = Geometry.through(nodes, self.units.length, length)
+            geometry.origin, geometry.along = line.origin, line.along
         x = (np.array([*nodes.values()]) - geometry.origin) @ geometry.along * self.units.length
         known = np.unique([*geometry.x.values(), *self.beam.steps, *(support.at for support in self.beam.supports)])
         closest = known[nearest(known, x)]

@@ -61,7 +61,9 @@ def _is_at_rest(placer: Placer, step: Step, family: str) -> bool:
     assert down is not None
     if step.preload is not None:  # with large deflections, bending shortens the beam
         return False
-    loads = [load.load for load in loading.at_nodes] + [load for own in loading.on_members for load in own.loads]
+    loads = [load.load for load in loading.at_nodes] + [
+        load for on_member in loading.on_members for load in on_member.loads
+    ]
     loads += [restraint.direction for restraint in loading.restraints if restraint.value]
     loads.append(six(loading.gravity))
     if any(np.abs(directions @ load).max() > _NEGLIGIBLE * np.abs(load).max() for load in loads):
@@ -77,7 +79,9 @@ def held_motion(placer: Placer, vectors: Vectors, in_plane: Placed, mode: int | 
     if placer.step is None or placer.results.is_solid:
         return
     scales, worst = _scales(placer, in_plane, "displacements"), dict[int, Stray]()
-    restraints = {(own.node, tuple(own.direction)): own for own in placer.step.loading.restraints}
+    restraints = {
+        (restraint.node, tuple(restraint.direction)): restraint for restraint in placer.step.loading.restraints
+    }
     for restraint in restraints.values():
         if restraint.node not in vectors or _has_its_own_row(placer, restraint, mode):
             continue

@@ -284,14 +284,14 @@ class Interpreter:
         samples = []
         for (first, second), place in zip(curves.items(), places, strict=True):
             heading = table.headings[first]
-            own = self._phasors(heading.role, by_column[first], None if second is None else by_column[second])
+            phasors = self._phasors(heading.role, by_column[first], None if second is None else by_column[second])
             x = np.full(len(hertz), place) if along is None else by_column[along]
-            if not (np.isfinite(own).any() and np.isfinite(x).all()):
+            if not (np.isfinite(phasors).any() and np.isfinite(x).all()):
                 raise InputError(f"'{heading.text}' or its position is empty; check the file")
             quantity, rounded = "deflection" if heading.role == "real" else heading.role, slack[used.index(first) + 1]
             for at in np.unique(x):
                 require_on_beam(at, self.case.straight.length, "x")
-                samples.append(_known(quantity, hertz[x == at], own[x == at], rounded[x == at], at))
+                samples.append(_known(quantity, hertz[x == at], phasors[x == at], rounded[x == at], at))
         return Listing("harmonic", [each for each in samples if len(each.at)])
 
     def _settle_response_headings(self) -> None:
